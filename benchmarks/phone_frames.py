@@ -8,14 +8,14 @@ from statistics import fmean
 
 import cv2
 
-from hrmon.analysis import readings_of
-from hrmon.batch import Outcome
 from hrmon.config.loaded import Config
 from hrmon.evaluation.corpus import find_recordings
 from hrmon.evaluation.scores import rank
-from hrmon.samples import Frame
+from hrmon.formats.reference import read_reference
+from hrmon.model.samples import Frame
+from hrmon.runs.analysis import readings_of
+from hrmon.runs.batch import Outcome
 from hrmon.sources.video import VideoFile
-from hrmon.tables.reference import read_reference
 
 SIDES_AND_QUALITIES = [(640, 100), (640, 90), (480, 95), (480, 90), (480, 75), (320, 90), (320, 50)]
 

@@ -4,17 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from hrmon.analysis import analyze
     from hrmon.dsp.beats import Beat
     from hrmon.dsp.spectra import Spectrum
     from hrmon.errors import HrmonError
-    from hrmon.estimator import Estimate, Estimator
-    from hrmon.hookspecs import hookimpl
-    from hrmon.options import Settings
-    from hrmon.reading import Reading
-    from hrmon.sink import Sink
-    from hrmon.status import Status
-    from hrmon.window import Window
+    from hrmon.model.reading import Reading
+    from hrmon.model.status import Status
+    from hrmon.model.window import Window
+    from hrmon.plugins.estimator import Estimate, Estimator
+    from hrmon.plugins.hookspecs import hookimpl
+    from hrmon.plugins.settings import Settings
+    from hrmon.plugins.sink import Sink
+    from hrmon.runs.analysis import analyze
 
 __all__ = [
     "Beat",
@@ -33,17 +33,17 @@ __all__ = [
 
 _HOMES = {
     "Beat": "dsp.beats",
-    "Estimate": "estimator",
-    "Estimator": "estimator",
+    "Estimate": "plugins.estimator",
+    "Estimator": "plugins.estimator",
     "HrmonError": "errors",
-    "Reading": "reading",
-    "Settings": "options",
-    "Sink": "sink",
+    "Reading": "model.reading",
+    "Settings": "plugins.settings",
+    "Sink": "plugins.sink",
     "Spectrum": "dsp.spectra",
-    "Status": "status",
-    "Window": "window",
-    "analyze": "analysis",
-    "hookimpl": "hookspecs",
+    "Status": "model.status",
+    "Window": "model.window",
+    "analyze": "runs.analysis",
+    "hookimpl": "plugins.hookspecs",
 }
 
 

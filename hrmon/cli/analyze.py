@@ -13,8 +13,8 @@ from hrmon.cli.terminal import check_outputs, progress_bar, say, table_text, wri
 from hrmon.errors import UsageError
 
 if TYPE_CHECKING:
-    from hrmon.batch import Outcome
-    from hrmon.summary import Summaries
+    from hrmon.formats.summary import Summaries
+    from hrmon.runs.batch import Outcome
 
 
 class Format(StrEnum):
@@ -51,8 +51,8 @@ def analyze(
     plugin: o.Plugins = None,
 ) -> None:
     """Read the pulse from files, as fast as they can be decoded."""
-    from hrmon.batch import analyse_files
-    from hrmon.summary import Summaries, without_reading
+    from hrmon.formats.summary import Summaries, without_reading
+    from hrmon.runs.batch import analyse_files
 
     names = list(dict.fromkeys([*(files or []), *filter(None, [source_flag])]))
     if not names:
@@ -66,7 +66,7 @@ def analyze(
     check_outputs([output, beats, waveform, report, record], [*names, *filter(None, [reference])])
     if report:
         from hrmon.evaluation.corpus import reference_for
-        from hrmon.report.page import report_page
+        from hrmon.evaluation.report.page import report_page
 
     outcomes, summaries, statuses = [], Summaries(), set()
     with progress_bar("Analysing") as progress:
@@ -91,7 +91,7 @@ def analyze(
 
 
 def _results(outcomes: Sequence["Outcome"], summaries: "Summaries", form: Format, *, styled: bool) -> Iterator[str]:
-    from hrmon.rows import COLUMNS, csv_line, line_of, row_of
+    from hrmon.formats.rows import COLUMNS, csv_line, line_of, row_of
 
     if form is Format.json:
         yield json.dumps([summary.as_row() for summary in summaries.values()], indent=2) + "\n"
@@ -107,7 +107,7 @@ def _results(outcomes: Sequence["Outcome"], summaries: "Summaries", form: Format
 
 
 def _beats(outcomes: Sequence["Outcome"]) -> Iterator[str]:
-    from hrmon.rows import csv_line
+    from hrmon.formats.rows import csv_line
 
     yield csv_line(("t", "subject", "estimator", "interval_ms", "error_ms", "file"))
     for reading in (reading for outcome in outcomes for reading in outcome.readings):
@@ -117,7 +117,7 @@ def _beats(outcomes: Sequence["Outcome"]) -> Iterator[str]:
 
 
 def _waveforms(outcomes: Sequence["Outcome"]) -> Iterator[str]:
-    from hrmon.rows import csv_line
+    from hrmon.formats.rows import csv_line
 
     yield csv_line(("t", "subject", "estimator", "value", "file"))
     for outcome in outcomes:

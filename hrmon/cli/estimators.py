@@ -8,7 +8,7 @@ from hrmon.cli.terminal import write_out
 from hrmon.text import printable
 
 if TYPE_CHECKING:
-    from hrmon.estimator import Estimator
+    from hrmon.plugins.estimator import Estimator
 
 _NEEDS = {"face": "a face", "finger": "a fingertip", "any": "a face or a fingertip"}
 

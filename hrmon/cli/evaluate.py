@@ -27,17 +27,17 @@ def evaluate(
     plugin: o.Plugins = None,
 ) -> None:
     """Rank estimators, by default all, against reference recordings."""
-    from hrmon.batch import analyse_files
     from hrmon.evaluation.corpus import find_recordings, reference_for
     from hrmon.evaluation.scores import TITLES, rank
-    from hrmon.rows import csv_line, line_of
+    from hrmon.formats.rows import csv_line, line_of
+    from hrmon.runs.batch import analyse_files
 
     config = o.load_config(config_file, sets, plugin, estimator=estimator or "all", mode=mode, faces=faces, gate=gate)
     labels = [choice.label for choice in config.choices()]
     references = find_recordings(folder, config.warn)
     check_outputs([output, report], [*references, *references.values()])
     if report:
-        from hrmon.report.page import report_page
+        from hrmon.evaluation.report.page import report_page
 
     recordings = []
     with progress_bar("Evaluating") as progress:

@@ -43,8 +43,8 @@ def _command(name: str, summary: str) -> Callable[..., None]:
                 raise UsageError("The screen and a log cannot share standard output.", "Give --output a file.")
 
         from hrmon.cli.monitoring import open_session
-        from hrmon.summary import without_reading
-        from hrmon.tables.reference import read_reference
+        from hrmon.formats.reference import read_reference
+        from hrmon.formats.summary import without_reading
         from hrmon.tui.app import MonitorApp
 
         warnings = config.warn

@@ -39,7 +39,7 @@ def log(
 ) -> None:
     """Log readings without a screen, for as long as it takes."""
     from hrmon.cli.monitoring import open_session
-    from hrmon.summary import Summaries, without_reading
+    from hrmon.formats.summary import Summaries, without_reading
 
     logs, flags = o.log_flags(output, form and form.value)
     flags |= {"source": o.one_source(source, source_flag), "phone__host": host, "phone__port": port}
@@ -52,7 +52,7 @@ def log(
     with redirect_stdout(sys.stderr), open_session(config, sinks, speed, record, patient=wait) as session:
         session.sinks.vital(*Format)
         if session.source.invitation:
-            from hrmon.phone.invitation import CERTIFICATE_NOTE
+            from hrmon.sources.phone.invitation import CERTIFICATE_NOTE
 
             say(f"Open {session.source.invitation} on the phone. {CERTIFICATE_NOTE}")
         for _, readings in session.run(duration):

@@ -21,7 +21,7 @@ def magnify(
     plugin: o.Plugins = None,
 ) -> None:
     """Write a copy of a video in which the pulse can be seen."""
-    from hrmon.magnify import magnify_video
+    from hrmon.runs.magnify import magnify_video
     from hrmon.sources.opener import open_file
 
     config = o.load_config(config_file, sets, plugin, magnify__gain=gain)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from hrmon.cli.terminal import on_stop_signals
 from hrmon.config.loaded import Config
-from hrmon.session import Session
+from hrmon.runs.session import Session
 from hrmon.sinks.dispatch import Dispatcher
 from hrmon.sources.opener import open_source
 

@@ -10,9 +10,9 @@ from hrmon.cli.terminal import say, table_text, write_out
 from hrmon.errors import OutputError
 
 if TYPE_CHECKING:
-    from hrmon.thingspeak.queue import Queue
-    from hrmon.thingspeak.settings import ThingSpeakSettings
-    from hrmon.thingspeak.uploader import Uploader
+    from hrmon.sinks.thingspeak.queue import Queue
+    from hrmon.sinks.thingspeak.settings import ThingSpeakSettings
+    from hrmon.sinks.thingspeak.uploader import Uploader
 
 app = typer.Typer(help="Test the ThingSpeak settings, and look after the upload queue.", no_args_is_help=True)
 FAILURES = 4  # calls in a row that store nothing, after which flush gives up
@@ -21,8 +21,8 @@ FAILURES = 4  # calls in a row that store nothing, after which flush gives up
 @app.command()
 def check(config_file: o.ConfigFile = None, sets: o.Set = None, plugin: o.Plugins = None) -> None:
     """Test the settings by writing one entry that holds only a status."""
-    from hrmon.thingspeak.client import Reply
-    from hrmon.thingspeak.entries import Entry
+    from hrmon.sinks.thingspeak.client import Reply
+    from hrmon.sinks.thingspeak.entries import Entry
 
     settings, _, uploader = _open(config_file, sets, plugin)
     _wait(uploader.wait())
@@ -37,7 +37,7 @@ def check(config_file: o.ConfigFile = None, sets: o.Set = None, plugin: o.Plugin
 @app.command()
 def status(config_file: o.ConfigFile = None, sets: o.Set = None, plugin: o.Plugins = None) -> None:
     """Show what is waiting. Sends nothing."""
-    from hrmon.thingspeak.client import timestamp
+    from hrmon.sinks.thingspeak.client import timestamp
 
     settings, queue, _ = _open(config_file, sets, plugin)
     oldest, stored = queue.oldest(1), queue.recall("last_stored")
@@ -62,8 +62,8 @@ def flush(
     plugin: o.Plugins = None,
 ) -> None:
     """Send what is waiting, at the pace that the service allows, and exit."""
-    from hrmon.thingspeak.client import Reply
-    from hrmon.thingspeak.uploader import ACCOUNT_PROBLEMS
+    from hrmon.sinks.thingspeak.client import Reply
+    from hrmon.sinks.thingspeak.uploader import ACCOUNT_PROBLEMS
 
     _, queue, uploader = _open(config_file, sets, plugin)
     if again:
@@ -84,10 +84,10 @@ def flush(
 
 
 def _open(config_file: o.ConfigFile, sets: o.Set, plugin: o.Plugins) -> "tuple[ThingSpeakSettings, Queue, Uploader]":
-    from hrmon.thingspeak.client import Client
-    from hrmon.thingspeak.queue import Queue
-    from hrmon.thingspeak.settings import ThingSpeakSettings
-    from hrmon.thingspeak.uploader import Uploader
+    from hrmon.sinks.thingspeak.client import Client
+    from hrmon.sinks.thingspeak.queue import Queue
+    from hrmon.sinks.thingspeak.settings import ThingSpeakSettings
+    from hrmon.sinks.thingspeak.uploader import Uploader
 
     settings = o.load_config(config_file, sets, plugin).table("thingspeak", ThingSpeakSettings)
     queue = Queue(settings.queue_path)

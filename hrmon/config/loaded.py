@@ -10,9 +10,9 @@ from pydantic import ValidationError
 from hrmon.config.layers import Given, assignments, collect
 from hrmon.config.schema import TABLES, AlarmSettings, CameraSettings, General, MagnifySettings, PhoneSettings
 from hrmon.errors import UsageError, suggest
-from hrmon.estimator import Estimator
-from hrmon.options import Settings
-from hrmon.plugins import Plugins
+from hrmon.plugins.estimator import Estimator
+from hrmon.plugins.loading import Plugins
+from hrmon.plugins.settings import Settings
 from hrmon.text import Warn, printable
 
 Table = TypeVar("Table", bound=Settings)

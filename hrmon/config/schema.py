@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from hrmon.options import Settings
+from hrmon.plugins.settings import Settings
 
 
 class General(Settings):

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from hrmon.batch import Outcome
 from hrmon.errors import SourceError
+from hrmon.formats.reference import Reference, read_reference, read_ubfc
+from hrmon.runs.batch import Outcome
 from hrmon.sources.opener import TABLE_SUFFIXES
-from hrmon.tables.reference import Reference, read_reference, read_ubfc
 from hrmon.text import Warn
 
 BESIDE, UBFC = ".ref.csv", "ground_truth.txt"

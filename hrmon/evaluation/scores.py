@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hrmon.batch import Outcome
-from hrmon.tables.reference import Reference
+from hrmon.formats.reference import Reference
+from hrmon.runs.batch import Outcome
 
 TITLES = {
     "estimator": "estimator",

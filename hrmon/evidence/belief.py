@@ -7,7 +7,7 @@ from hrmon.dsp.filters import widened
 from hrmon.evidence.face import face_lines
 from hrmon.evidence.finger import finger_lines
 from hrmon.evidence.lines import BPM, SECONDS, Lines
-from hrmon.window import Evidence, Window
+from hrmon.model.window import Evidence, Window
 
 RATES = np.arange(35, 225)
 SHORTEST = 4.4  # seconds; three beats of the slowest pulse

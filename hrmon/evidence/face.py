@@ -16,7 +16,7 @@ from hrmon.evidence.lines import (
     sudden_steps,
     transform,
 )
-from hrmon.window import Window
+from hrmon.model.window import Window
 
 LUMA = np.array([0.3, 0.59, 0.11], np.float32)
 # Blood changes R, G and B as 0.43 : 1 : 0.69, so green minus red is 0.7 of the change in luma. Light gives 0.

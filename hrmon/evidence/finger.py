@@ -7,7 +7,7 @@ from hrmon.dsp.beats import REGULAR, spaced_maxima
 from hrmon.dsp.filters import limit_bursts, zscore
 from hrmon.dsp.spectra import refine_maxima
 from hrmon.evidence.lines import BPM, GAIN, SECONDS, Lines, bridge, in_band, noise_floor, power, spill, sudden_steps
-from hrmon.window import FS, Window
+from hrmon.model.window import FS, Window
 
 FAINTEST = 1e-4  # of the brightest channel; what a codec's rounding leaves in a frame's mean
 CERTAIN = 60  # the strength of a flawless train of beats

@@ -10,7 +10,7 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.dsp.filters import moving_median
-from hrmon.window import FS
+from hrmon.model.window import FS
 
 BPM = np.arange(451.0)
 SECONDS = 10

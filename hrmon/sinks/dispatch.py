@@ -8,8 +8,8 @@ from contextlib import suppress
 
 from hrmon.config.loaded import Config
 from hrmon.errors import HrmonError, OutputError
-from hrmon.reading import Reading
-from hrmon.sink import Sink
+from hrmon.model.reading import Reading
+from hrmon.plugins.sink import Sink
 from hrmon.text import Warn, describe, printable
 
 BACKLOG = 5000  # readings that wait for a stuck sink before new ones are dropped

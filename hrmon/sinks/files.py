@@ -9,7 +9,7 @@ from pydantic import Field
 import hrmon
 from hrmon import Reading, Sink, hookimpl
 from hrmon.errors import OutputError
-from hrmon.rows import line_of, row_of
+from hrmon.formats.rows import line_of, row_of
 from hrmon.sinks.logfile import LogFile
 
 

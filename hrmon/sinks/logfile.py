@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hrmon.errors import OutputError, UsageError
-from hrmon.rows import LOG_COLUMNS, csv_line
+from hrmon.formats.rows import LOG_COLUMNS, csv_line
 
 SYNC_EVERY = 5.0  # seconds; more often would wear an SD card
 TAIL = 65_536

@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator, Sequence
 
-from hrmon.reading import Reading
-from hrmon.samples import Frame, Observation
+from hrmon.model.reading import Reading
+from hrmon.model.samples import Frame, Observation
 
 
 class Source(ABC):

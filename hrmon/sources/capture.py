@@ -7,7 +7,7 @@ import cv2
 
 from hrmon.arrays import Image
 from hrmon.errors import SourceError
-from hrmon.samples import Frame
+from hrmon.model.samples import Frame
 from hrmon.sources import opencv
 from hrmon.sources.base import LiveSource
 from hrmon.text import Warn

@@ -7,7 +7,7 @@ import cv2
 import numpy as np
 
 from hrmon.arrays import Array
-from hrmon.samples import Frame
+from hrmon.model.samples import Frame
 from hrmon.sources.base import Source
 from hrmon.sources.portrait import HEIGHT, WIDTH, draw_portrait
 

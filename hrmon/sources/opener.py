@@ -15,7 +15,7 @@ def open_source(spec: str, config: Config, *, patient: bool = False) -> Source:
     if spec == "demo":
         return _demo(config, None)
     if spec == "phone":
-        from hrmon.phone.source import Phone
+        from hrmon.sources.phone.source import Phone
 
         return Phone(config.phone)
     if "://" in spec:
@@ -40,9 +40,9 @@ def open_file(spec: str, config: Config) -> Source:
         raise UsageError("This command reads files, not live sources.", "Use `hrmon log` or `hrmon live` for those.")
     _check_readable(path)
     if path.suffix.lower() in TABLE_SUFFIXES or _is_recording(path):
+        from hrmon.formats.table import Table
         from hrmon.sources.replay import Replay
         from hrmon.sources.trace import Trace
-        from hrmon.tables.table import Table
 
         table = Table(path, "t,r,g,b")
         return Replay(table) if table.header[0] == "hrmon_format" else Trace(table, config.general.mode, config.warn)

@@ -7,12 +7,12 @@ from typing import cast, get_args
 import numpy as np
 
 from hrmon.errors import SourceError
-from hrmon.recording import COLUMNS, VERSION
-from hrmon.samples import GRID, Observation, Sample, View
+from hrmon.formats.recording import COLUMNS, VERSION
+from hrmon.formats.table import Row, Table
+from hrmon.model.samples import GRID, Observation, Sample, View
+from hrmon.model.status import Status
 from hrmon.sources.base import Source
 from hrmon.sources.trace import LONGEST_GAP
-from hrmon.status import Status
-from hrmon.tables.table import Row, Table
 
 
 class Replay(Source):

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from hrmon.errors import SourceError
-from hrmon.samples import Observation, View
+from hrmon.formats.reference import RATE_NAMES
+from hrmon.formats.table import Table
+from hrmon.formats.times import EPOCH, timed_rows
+from hrmon.model.samples import Observation, View
 from hrmon.sources.base import Source
-from hrmon.tables.reference import RATE_NAMES
-from hrmon.tables.table import Table
-from hrmon.tables.times import EPOCH, timed_rows
 from hrmon.text import Warn
 
 CHANNEL_NAMES = (("r", "red"), ("g", "green"), ("b", "blue"))

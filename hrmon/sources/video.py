@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from hrmon.errors import SourceError
-from hrmon.samples import Frame
+from hrmon.model.samples import Frame
 from hrmon.sources import opencv
 from hrmon.sources.base import Source
 from hrmon.text import Warn, clock

@@ -10,9 +10,9 @@ from textual.containers import Container, Horizontal, Vertical
 from textual.events import Resize
 from textual.widgets import Footer, Static
 
-from hrmon.session import Session
-from hrmon.summary import without_reading
-from hrmon.tables.reference import Reference
+from hrmon.formats.reference import Reference
+from hrmon.formats.summary import without_reading
+from hrmon.runs.session import Session
 from hrmon.text import printable
 from hrmon.tui.board import Board
 from hrmon.tui.dialogs import HELP, Note, Picker

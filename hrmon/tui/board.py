@@ -4,11 +4,11 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from hrmon.arrays import Image
-from hrmon.reading import Reading
+from hrmon.formats.reference import Reference
+from hrmon.formats.summary import Summaries
+from hrmon.model.reading import Reading
+from hrmon.model.status import Status
 from hrmon.sources.base import Source
-from hrmon.status import Status
-from hrmon.summary import Summaries
-from hrmon.tables.reference import Reference
 from hrmon.text import clock
 
 TREND_SECONDS = 600

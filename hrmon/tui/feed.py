@@ -4,9 +4,9 @@ import threading
 import time
 from collections import deque
 
-from hrmon.samples import Frame, Observation
-from hrmon.session import Session
-from hrmon.status import Status
+from hrmon.model.samples import Frame, Observation
+from hrmon.model.status import Status
+from hrmon.runs.session import Session
 from hrmon.tui.board import Board
 from hrmon.tui.viewfinder import Viewfinder
 

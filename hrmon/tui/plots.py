@@ -3,7 +3,7 @@
 import numpy as np
 
 from hrmon.arrays import Array
-from hrmon.reading import Reading
+from hrmon.model.reading import Reading
 from hrmon.tui.glyphs import bars, braille_cells, braille_text
 
 LOW_BPM, HIGH_BPM = 35, 225

@@ -7,7 +7,7 @@ import numpy as np
 
 from hrmon.arrays import Array, Image
 from hrmon.config.schema import MagnifySettings
-from hrmon.samples import Frame, Observation
+from hrmon.model.samples import Frame, Observation
 from hrmon.vision.magnifier import Magnifier
 
 Outlines = Mapping[int, Sequence[Array]]

@@ -4,12 +4,12 @@ import cv2
 import numpy as np
 
 from hrmon.arrays import Array, Image
-from hrmon.samples import GRID, Frame, Observation, Sample
-from hrmon.status import Status
+from hrmon.model.samples import GRID, Frame, Observation, Sample
+from hrmon.model.status import Status
+from hrmon.model.window import REGIONS
 from hrmon.vision import finger
 from hrmon.vision.background import Background
 from hrmon.vision.crowd import Crowd
-from hrmon.window import REGIONS
 
 DARKEST = 16  # of the brightest pixel, since a lit face may fill little of a dark room
 LONGEST_FOLLOWED_GAP = 1.0  # seconds; after a longer one it may be somebody else

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 from skimage.data import astronaut
 
-from hrmon.monitor import Monitor
-from hrmon.samples import Frame
+from hrmon.model.samples import Frame
+from hrmon.monitor.monitor import Monitor
 from hrmon.vision.observer import Observer
 from support.signals import BLOOD, FINGER, pulse, times
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from hrmon.config.loaded import Config
-from hrmon.monitor import Monitor
-from hrmon.samples import Observation, Sample
+from hrmon.model.samples import Observation, Sample
+from hrmon.monitor.monitor import Monitor
 
 BLOOD = np.array([0.43, 1.0, 0.69])
 SKIN, FINGER = np.array([190.0, 140.0, 115.0]), np.array([210.0, 60.0, 30.0])

@@ -2,8 +2,8 @@
 
 from textual.widgets import Static
 
-from hrmon.alarms import alarm_words
 from hrmon.config.schema import AlarmSettings
+from hrmon.monitor.alarms import alarm_words
 from hrmon.tui.board import Board
 
 

@@ -12,7 +12,7 @@ class Invitation(Container):
         self._address = address
 
     def compose(self) -> ComposeResult:
-        from hrmon.phone.invitation import CERTIFICATE_NOTE, qr_lines
+        from hrmon.sources.phone.invitation import CERTIFICATE_NOTE, qr_lines
 
         words = "Scan this with a phone on the same network, or open the address below."
         yield Static(Text("\n".join(qr_lines(self._address))), id="code")

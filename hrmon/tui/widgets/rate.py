@@ -2,8 +2,8 @@
 
 from collections.abc import Hashable
 
-from hrmon.reading import Reading
-from hrmon.status import Status
+from hrmon.model.reading import Reading
+from hrmon.model.status import Status
 from hrmon.tui.board import WAVE_DELAY
 from hrmon.tui.glyphs import big_digits, meter
 from hrmon.tui.widgets.panel import Line, Panel, centred

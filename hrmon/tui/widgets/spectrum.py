@@ -1,6 +1,6 @@
 """The spectrum, with the believed peak marked."""
 
-from hrmon.reading import Reading
+from hrmon.model.reading import Reading
 from hrmon.tui.plots import column_of, spectrum_axis, spectrum_rows
 from hrmon.tui.widgets.panel import Line, Panel
 

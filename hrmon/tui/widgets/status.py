@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 from rich.cells import cell_len, set_cell_size
 
-from hrmon.session import Session
+from hrmon.runs.session import Session
 from hrmon.text import clock
 from hrmon.tui.board import Board
 from hrmon.tui.widgets.panel import Line, Panel

@@ -1,0 +1,56 @@
+"""Writing observations to a recording: colour means, never pictures. docs/formats.md describes the format."""
+
+import time
+from pathlib import Path
+
+import numpy as np
+
+from hrmon.errors import OutputError, UsageError
+from hrmon.model.samples import GRID, Observation, Sample
+
+VERSION = 1
+COLUMNS = [
+    *("hrmon_format", "t", "subjects", "simulated", "subject", "take", "view"),
+    *("r", "g", "b", "background", "x", "y", "tilt", "zoom"),
+    *(f"p{patch}_{channel}" for patch in range(GRID * GRID) for channel in "rgb"),
+]
+FLUSH_EVERY = 0.5  # seconds
+
+
+class Recorder:
+    def __init__(self, path: Path, subjects: int, *, simulated: bool, origin: float = 0) -> None:
+        """`origin` is the whole second of the source that becomes the recording's zero."""
+        self.path, self._origin, self._fixed = path, origin, f"{subjects},{int(simulated)}"
+        try:
+            self._file = path.open("x", encoding="ascii", newline="")
+        except FileExistsError:
+            raise UsageError(f"'{path}' exists already.", "Choose another name, or delete it first.") from None
+        except OSError as error:
+            raise OutputError.writing(path, error) from None
+        self._file.write(",".join(COLUMNS) + "\n")
+        self._flushed = 0.0
+
+    def write(self, observation: Observation) -> None:
+        start = f"{VERSION},{observation.t - self._origin:.6f},{self._fixed}"
+        rows = [f"{s.subject},{s.take},{s.view},{_numbers(s)}" for s in observation.samples]
+        try:
+            for row in rows or [f"0,0,{observation.absence}"]:
+                line = f"{start},{row}"
+                self._file.write(line + "," * (len(COLUMNS) - 1 - line.count(",")) + "\n")
+            if time.monotonic() - self._flushed > FLUSH_EVERY or observation.t % 1 < 0.1:
+                self._file.flush()
+                self._flushed = time.monotonic()
+        except OSError as error:
+            raise OutputError.writing(self.path, error) from None
+
+    def close(self) -> None:
+        try:
+            self._file.close()
+        except OSError as error:
+            raise OutputError.writing(self.path, error) from None
+
+
+def _numbers(sample: Sample) -> str:
+    grid = sample.patches.ravel().tolist() if len(sample.patches) > 1 else []
+    mean = np.round(sample.patches.mean(axis=0), 6).tolist()
+    return ",".join(map(repr, [*mean, sample.background, *sample.pose.tolist(), *grid]))

@@ -1,0 +1,30 @@
+"""Readings as the rows that scripts depend on."""
+
+import csv
+import io
+import json
+from collections.abc import Iterable, Mapping
+
+from hrmon.model.reading import Reading
+from hrmon.text import printable, spreadsheet_safe
+
+COLUMNS = ("t", "subject", "estimator", "bpm", "confidence", "status", "file", "breaths_per_min", "rmssd_ms", "alarm")
+LOG_COLUMNS = (*COLUMNS, "time")
+
+
+def row_of(reading: Reading) -> dict[str, object]:
+    row = {column: getattr(reading, column) for column in COLUMNS} | {"t": round(reading.t)}
+    if reading.time:
+        row["time"] = reading.time.isoformat(timespec="milliseconds").replace("+00:00", "Z")
+    return row
+
+
+def csv_line(cells: Iterable[object]) -> str:
+    line = io.StringIO()
+    safe = (spreadsheet_safe(printable(cell)) if isinstance(cell, str) else cell for cell in cells)
+    csv.writer(line, lineterminator="\n").writerow(safe)
+    return line.getvalue()
+
+
+def line_of(row: Mapping[str, object], form: str) -> str:
+    return csv_line(row.values()) if form == "csv" else json.dumps(row) + "\n"

@@ -1,0 +1,75 @@
+"""What a run comes to, for each file, subject and estimator. Its memory does not grow with the run."""
+
+from collections import Counter, deque
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from hrmon.dsp.beats import Beat
+from hrmon.dsp.variability import variability
+from hrmon.errors import NoReadingError
+from hrmon.model.reading import Reading
+from hrmon.model.status import Status
+
+BEATS_KEPT = 20_000  # about four hours
+
+
+@dataclass
+class Summary:
+    file: str
+    subject: int
+    estimator: str
+    simulated: bool
+    rates: Counter[float] = field(default_factory=Counter)
+    breaths: Counter[float] = field(default_factory=Counter)
+    statuses: Counter[tuple[Status, str]] = field(default_factory=Counter)
+    beats: deque[Beat] = field(default_factory=lambda: deque(maxlen=BEATS_KEPT))
+
+    def add(self, reading: Reading) -> None:
+        self.statuses[reading.status, reading.hint] += 1
+        self.beats.extend(reading.beats)
+        for counter, value in ((self.rates, reading.bpm), (self.breaths, reading.breaths_per_min)):
+            if value is not None:
+                counter[value] += 1
+
+    def as_row(self) -> dict[str, object]:
+        rmssd, sdnn = variability(list(self.beats)) or (None, None)
+        return {
+            "file": self.file,
+            "subject": self.subject,
+            "estimator": self.estimator,
+            "bpm": _median(self.rates),
+            "coverage": round(self.rates.total() / max(self.statuses.total(), 1), 3),
+            "rmssd_ms": rmssd and round(rmssd, 1),
+            "sdnn_ms": sdnn and round(sdnn, 1),
+            "breaths_per_min": _median(self.breaths),
+        }
+
+
+class Summaries(dict[tuple[str, int, str], Summary]):
+    def add(self, reading: Reading) -> None:
+        key = reading.file, reading.subject, reading.estimator
+        if key not in self:
+            self[key] = Summary(*key, reading.simulated)
+        self[key].add(reading)
+
+
+def without_reading(name: str, summaries: Iterable[Summary]) -> NoReadingError | None:
+    """Why these gave no rate at all, or None if one did."""
+    statuses = sum((summary.statuses for summary in summaries), Counter[tuple[Status, str]]())
+    if any(status is Status.OK for status, _ in statuses):
+        return None
+    reasons = [reason for reason, _ in statuses.most_common() if reason[0] is not Status.WARMING_UP]
+    # An estimator that does not fit the view says least about the input.
+    reasons.sort(key=lambda reason: reason[0] in (Status.NEEDS_FACE, Status.NEEDS_FINGER))
+    if not reasons:
+        return NoReadingError(f"'{name}' is too short for a reading.", "Give at least 12 seconds.")
+    return NoReadingError(f"No reading from '{name}': {reasons[0][0].words}.", f"{reasons[0][1]}.")
+
+
+def _median(counts: Counter[float]) -> float | None:
+    middles, passed = [(counts.total() - 1) // 2, counts.total() // 2], 0
+    found = []
+    for value in sorted(counts):
+        found += [value for middle in middles if passed <= middle < passed + counts[value]]
+        passed += counts[value]
+    return round(sum(found) / 2, 1) if found else None

@@ -1,0 +1,49 @@
+"""What flows from a source, through vision, to the monitor."""
+
+from dataclasses import dataclass, field
+from typing import Literal, Self
+
+import numpy as np
+
+from hrmon.arrays import Array, Image
+from hrmon.model.status import Status
+
+View = Literal["face", "finger", "trace"]
+GRID = 8  # a face is measured as GRID × GRID patches
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One subject in one frame. Values are rounded as a recording stores them, so a replay is exact."""
+
+    view: View
+    patches: Array  # patches × RGB, 0 to 255
+    subject: int = 1
+    take: int = 0  # changes whenever the subject may be somebody else
+    background: float = 0.0  # logarithm of the brightness around the face, from an arbitrary origin
+    pose: Array = field(default_factory=lambda: np.zeros(4))
+
+
+@dataclass(frozen=True)
+class Observation:
+    """A frame reduced to colour means: all that is kept of it."""
+
+    t: float
+    samples: tuple[Sample, ...] = ()
+    absence: Status = Status.NO_FACE  # the status of subjects without a sample
+
+    @classmethod
+    def of_colour(cls, t: float, view: View, rgb: Array, take: int = 0) -> Self:
+        return cls(round(t, 6), (Sample(view, np.round(rgb, 6)[None], take=take),))
+
+    @classmethod
+    def gap(cls, t: float) -> Self:
+        """Time has passed without a frame."""
+        return cls(round(t, 6), absence=Status.NO_FRAMES)
+
+
+@dataclass(frozen=True)
+class Frame:
+    t: float  # seconds since the source's first frame, by the frame's own timestamp
+    image: Image
+    thumbnail: Image | None = None  # if the source had time to make it

@@ -1,0 +1,108 @@
+"""Calling an estimator so that nothing it does can stop the others."""
+
+import math
+import threading
+import time
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hrmon.config.loaded import Choice
+from hrmon.dsp.beats import Beat
+from hrmon.dsp.spectra import Spectrum
+from hrmon.model.status import Status
+from hrmon.model.window import Window
+from hrmon.plugins.estimator import Estimate, Estimator
+from hrmon.text import Warn, describe
+
+SLOW = 0.5  # seconds a call may take before the user hears of it
+STALE = 2.0  # seconds of the source's time for which a late answer may stand in
+
+
+@dataclass
+class _Call:
+    window: Window
+    result: Estimate | Status = Status.ERROR
+    seconds: float = 0.0
+    done: threading.Event = field(default_factory=threading.Event)
+
+
+class Guard:
+    def __init__(self, choice: Choice, patience: float, warn: Warn) -> None:
+        """An answer that takes over `patience` seconds is not waited for, but used at the next call."""
+        self._choice, self._patience, self._warn = choice, patience, warn
+        self._estimator: Estimator | None = None
+        self._call: _Call | None = None
+        self._late = self._other_person = self._failed = False
+        self.region = "face"
+
+    def forget(self) -> None:
+        self._other_person = True
+
+    def estimate(self, window: Window) -> tuple[Estimate | Status, Window, float]:
+        """The result, the window that it is about, and its cost in seconds."""
+        earlier = self._call
+        if earlier and not earlier.done.is_set():
+            return Status.ERROR, window, self._patience
+        if self._other_person:
+            self._estimator, earlier, self._other_person = None, None, False
+        call = self._call = _Call(window)
+        # A daemon thread, so that an estimator which never returns cannot keep hrmon from ending.
+        threading.Thread(target=self._run, args=(call,), daemon=True).start()
+        lagging = earlier is not None and self._late and earlier.seconds > self._patience
+        self._late = not call.done.wait(0 if lagging else self._patience)
+        if (self._late and self._patience >= SLOW) or call.seconds > SLOW or lagging:
+            self._warn(f"The estimator '{self._choice.label}' is slow: its readings may come late or not at all.")
+        if not self._late:
+            return call.result, window, call.seconds
+        if earlier and window.t[-1] - earlier.window.t[-1] <= STALE:
+            return earlier.result, earlier.window, earlier.seconds
+        return Status.ERROR, window, self._patience
+
+    def _run(self, call: _Call) -> None:
+        started = time.perf_counter()
+        try:
+            self._estimator = self._estimator or self._choice.kind(self._choice.settings)
+            self.region = str(self._estimator.region)
+            with np.errstate(all="ignore"):
+                call.result = _checked(self._estimator.estimate(call.window), len(call.window.t))
+        except BaseException as error:
+            if not self._failed:
+                self._warn(f"The estimator '{self._choice.label}' failed: {describe(error)}")
+            self._failed = True
+        call.seconds = time.perf_counter() - started
+        call.done.set()
+
+
+def _checked(result: object, samples: int) -> Estimate | Status:
+    """A copy made of plain, finite numbers. Raises on nonsense."""
+    if isinstance(result, Status) and result is not Status.OK:
+        return result
+    if not isinstance(result, Estimate):
+        raise TypeError(f"it returned {type(result).__name__}, not an Estimate or the Status of a failure")
+    if not (20 <= result.bpm <= 320 and 0 <= result.confidence <= 1):
+        raise ValueError(f"it returned {result.bpm} bpm with confidence {result.confidence}")
+    if result.breaths_per_min is not None and not 0 < result.breaths_per_min < 120:
+        raise ValueError(f"it returned {result.breaths_per_min} breaths a minute")
+    beats = [Beat(float(b.t), b.interval and float(b.interval), float(b.error)) for b in result.beats]
+    if not all(math.isfinite(beat.t + (beat.interval or 0)) for beat in beats):
+        raise ValueError("a beat's time is not finite")
+    spectrum = result.spectrum and Spectrum(_series(result.spectrum.bpm), _series(result.spectrum.power))
+    if spectrum and len(spectrum.bpm) != len(spectrum.power):
+        raise ValueError("its spectrum's two arrays differ in length")
+    return replace(
+        result,
+        bpm=float(result.bpm),
+        confidence=float(result.confidence),
+        breaths_per_min=result.breaths_per_min and float(result.breaths_per_min),
+        waveform=None if result.waveform is None else _series(result.waveform)[-samples:],
+        spectrum=spectrum,
+        beats=beats,
+    )
+
+
+def _series(values: object) -> np.ndarray:
+    series = np.array(values, float)
+    if series.ndim != 1 or len(series) < 2 or not (np.abs(series) < 1e100).all():
+        raise ValueError("a waveform or a spectrum must be a row of finite numbers")
+    return series

@@ -1,0 +1,58 @@
+"""From observations to readings. It keeps the source's time alone, so a file gives the same numbers anywhere."""
+
+from collections.abc import Sequence
+
+from hrmon.config.loaded import Choice, Config
+from hrmon.model.reading import Reading
+from hrmon.model.samples import Observation
+from hrmon.monitor.lane import Lane
+from hrmon.monitor.subject import Subject
+
+TICK = 0.5
+
+
+class Monitor:
+    def __init__(self, config: Config, choices: Sequence[Choice], subjects: int, patience: float) -> None:
+        self._config, self._patience = config, patience
+        self._subjects = {number: Subject() for number in range(1, subjects + 1)}
+        self._lanes: dict[tuple[int, str], Lane] = {}
+        self._ticked = 0.0
+        self._latest = -1e-9
+        self.select(choices)
+
+    @property
+    def region(self) -> str:
+        """The part of the face that the first estimator measures."""
+        return next(iter(self._lanes.values())).guard.region
+
+    def select(self, choices: Sequence[Choice]) -> list[Reading]:
+        """Change the estimators. Returns the newcomers' readings, from the history already held."""
+        before = self._lanes
+        self._lanes = {
+            (number, choice.label): before.get((number, choice.label))
+            or Lane(choice, number, subject, self._config, self._patience, self._ticked)
+            for number, subject in self._subjects.items()
+            for choice in choices
+        }
+        return [lane.read(self._ticked) for key, lane in self._lanes.items() if key not in before and self._ticked]
+
+    def feed(self, observation: Observation) -> list[Reading]:
+        """The readings that fall due up to the observation's time. One that is not later than the last is ignored."""
+        if not observation.t > self._latest:
+            return []
+        self._latest = observation.t
+        readings = []
+        while self._ticked + TICK < observation.t:
+            readings += self._tick()
+        samples = {sample.subject: sample for sample in observation.samples}
+        for number, subject in self._subjects.items():
+            subject.add(observation, samples.get(number))
+        if self._ticked + TICK == observation.t:
+            readings += self._tick()
+        return readings
+
+    def _tick(self) -> list[Reading]:
+        t = self._ticked = self._ticked + TICK
+        for subject in self._subjects.values():
+            subject.tick(t)
+        return [lane.read(t) for lane in self._lanes.values() if t.is_integer() or lane.choice.kind.every == TICK]

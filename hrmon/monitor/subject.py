@@ -1,0 +1,65 @@
+"""Everything held about one person, until they leave."""
+
+from collections import deque
+from dataclasses import replace
+
+from hrmon.evidence import gate
+from hrmon.evidence.belief import Belief
+from hrmon.model.samples import Observation, Sample
+from hrmon.model.status import Status
+from hrmon.model.window import Evidence, Window
+from hrmon.monitor.history import History
+
+LONGEST_GAP = 1.0  # seconds; a longer one may hide a change of person, and is never bridged
+
+
+class Subject:
+    def __init__(self) -> None:
+        self.window: Window | None = None  # as of the last tick
+        self.obstacle: Status | None = Status.NO_FRAMES
+        self.visit = 0  # counts the fresh starts
+        self.seen_for = 0.0
+        self._history: History | None = None
+        self._belief = Belief()
+        self._evidence: Evidence | None = None
+        self._absence = Status.NO_FRAMES
+        self._frame_times: deque[float] = deque(maxlen=24)
+
+    def add(self, observation: Observation, sample: Sample | None) -> None:
+        t, history = observation.t, self._history
+        if sample is None:
+            self._absence = observation.absence
+            if observation.absence is not Status.NO_FRAMES:
+                self._history = None
+            return
+        self._absence = Status.NO_FRAMES
+        if (
+            not history
+            or (history.view, history.take) != (sample.view, sample.take)
+            or t - history.latest > LONGEST_GAP
+        ):
+            history = self._history = History(t, sample)
+            self._belief, self._evidence = Belief(), None
+            self.visit += 1
+            if self._frame_times and t - self._frame_times[-1] > 2 * LONGEST_GAP:
+                self._frame_times.clear()
+        history.add(t, sample)
+        self._frame_times.append(t)
+
+    def tick(self, t: float) -> None:
+        history = self._history
+        if history is None or t - history.latest > LONGEST_GAP:
+            self.window, self.obstacle = None, self._absence
+            return
+        self.seen_for = t - history.started
+        window = history.window()
+        self.obstacle = gate.obstacle(window, self._fps())
+        if self.obstacle is Status.TOO_DARK or self.obstacle is Status.SATURATED:
+            self._history, self._absence = None, self.obstacle
+        elif t.is_integer():
+            self._evidence = self._belief.update(window)
+        self.window = replace(window, evidence=self._evidence)
+
+    def _fps(self) -> float:
+        times = self._frame_times
+        return (len(times) - 1) / (times[-1] - times[0]) if len(times) > 3 else gate.LEAST_FPS

@@ -1,0 +1,99 @@
+"""Finding estimators and sinks. A broken plugin is a warning, and an error only when asked for by name."""
+
+import inspect
+import re
+import sys
+from collections.abc import Callable, Iterable
+from functools import partial
+from importlib import metadata, util
+from pathlib import Path
+from typing import Any
+
+import pluggy
+
+from hrmon.errors import UsageError, suggest
+from hrmon.plugins import hookspecs
+from hrmon.plugins.estimator import Estimator
+from hrmon.plugins.settings import Settings
+from hrmon.plugins.sink import Sink
+from hrmon.text import Warn, describe
+
+BUILT_IN_ORDER = ("auto", "fingertip-red", "savgol", "green-cheek", "ica", "pca", "pos", "chrom", "csv", "thingspeak")
+
+
+class Plugins:
+    def __init__(self, files: Iterable[Path], reserved: Iterable[str], warn: Warn) -> None:
+        self.estimators: dict[str, type[Estimator]] = {}
+        self.sinks: dict[str, type[Sink]] = {}
+        self.broken: dict[str, str] = {}
+        self._reserved, self._warn = {"all", *reserved}, warn
+        self._manager = pluggy.PluginManager("hrmon")
+        self._manager.add_hookspecs(hookspecs)
+        installed = metadata.entry_points()
+        points = [*installed.select(group="hrmon.estimators"), *installed.select(group="hrmon.sinks")]
+        for point in sorted(points, key=_built_in_first):
+            self._load(point.name, point.load)
+        for path in files:
+            if not path.is_file():
+                raise UsageError(f"There is no plugin file '{path}'.", "Check the path given to --plugin.")
+            self._load(path.stem, partial(_import_file, path))
+
+    def estimator(self, name: str) -> type[Estimator]:
+        return self._find(name, self.estimators, "estimator")
+
+    def sink(self, name: str) -> type[Sink]:
+        return self._find(name, self.sinks, "sink")
+
+    def _find(self, name: str, known: dict[str, Any], kind: str) -> Any:
+        if name in known:
+            return known[name]
+        if name in self.broken:
+            raise UsageError(f"The plugin '{name}' cannot be loaded ({self.broken[name]}).", "Mend or reinstall it.")
+        raise UsageError(f"There is no {kind} '{name}'.", suggest(name, known))
+
+    def _load(self, name: str, load: Callable[[], object]) -> None:
+        try:
+            module = load()
+            if self._manager.is_registered(module):
+                return
+            self._manager.register(module, f"{name}-{id(module)}")
+            estimators, sinks = (
+                [offer for hook in caller.get_hookimpls() if hook.plugin is module for offer in hook.function()]  # type: ignore[attr-defined]
+                for caller in (self._manager.hook.hrmon_estimators, self._manager.hook.hrmon_sinks)
+            )
+            if not estimators and not sinks:
+                raise TypeError("it offers nothing; mark a function hrmon_estimators or hrmon_sinks with @hookimpl")
+            for offers, base, known in ((estimators, Estimator, self.estimators), (sinks, Sink, self.sinks)):
+                for offer in offers:
+                    self._check(offer, base)
+                    known[offer.name] = offer
+        except (Exception, SystemExit) as error:
+            self.broken[name] = describe(error)
+            self._warn(f"The plugin '{name}' was skipped: {self.broken[name]}")
+
+    def _check(self, offer: Any, base: type) -> None:
+        if not (inspect.isclass(offer) and issubclass(offer, base)) or inspect.isabstract(offer):
+            raise TypeError(f"its hook must return complete subclasses of hrmon.{base.__name__}")
+        plugin: Any = offer
+        if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,39}", plugin.name):
+            raise ValueError("a name is up to 40 letters, digits, hyphens and underscores")
+        if plugin.name in {*self._reserved, *self.estimators, *self.sinks}:
+            raise ValueError(f"the name '{plugin.name}' is taken")
+        if not issubclass(plugin.Settings, Settings):
+            raise TypeError("Settings must be a subclass of hrmon.Settings")
+        if base is Estimator and not (plugin.needs in ("face", "finger", "any") and 0 <= plugin.warm_up <= 30):
+            raise ValueError("needs must be 'face', 'finger' or 'any', and warm_up at most 30")
+
+
+def _built_in_first(point: metadata.EntryPoint) -> tuple[int, str]:
+    ours = point.module.startswith(("hrmon.", "hrmon_estimators."))
+    return BUILT_IN_ORDER.index(point.name) if ours else len(BUILT_IN_ORDER), point.name
+
+
+def _import_file(path: Path) -> object:
+    spec = util.spec_from_file_location(f"hrmon_plugin_{path.stem}", path)
+    if spec is None or spec.loader is None:
+        raise ImportError("a plugin file's name ends in .py")
+    module = sys.modules[spec.name] = util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module

@@ -1,0 +1,30 @@
+"""What a sink plugin implements."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+from hrmon.model.reading import Reading
+from hrmon.plugins.settings import Settings as BaseSettings
+
+
+class Sink(ABC):
+    """Somewhere for readings to go. Each sink runs in a thread of its own, so it may block."""
+
+    name: ClassVar[str]
+    description: ClassVar[str] = ""
+    Settings: ClassVar[type[BaseSettings]] = BaseSettings
+    state: str = ""  # a few words that the app shows
+
+    def __init__(self, settings: Any = None) -> None:
+        """Raise `HrmonError` here to stop hrmon before it starts."""
+        self.settings: Any = settings or self.Settings()
+
+    def warn(self, message: str) -> None:  # noqa: B027
+        """Tell the user something, once. hrmon connects this after it has built the sink."""
+
+    @abstractmethod
+    def write(self, reading: Reading) -> None:
+        """Called for each whole second, subject and estimator."""
+
+    def close(self) -> None:  # noqa: B027
+        """Called once at the end. It has about two seconds."""

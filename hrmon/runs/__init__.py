@@ -1,0 +1,1 @@
+"""Whole runs from a source to readings, as the commands share them."""

@@ -1,0 +1,48 @@
+"""The one way from a source's frames to readings, shared by every command."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from hrmon.arrays import Array
+from hrmon.config.loaded import Choice, Config
+from hrmon.model.reading import Reading
+from hrmon.model.samples import Frame, Observation
+from hrmon.model.window import REGIONS
+from hrmon.monitor.monitor import Monitor
+from hrmon.sources.base import Source
+
+if TYPE_CHECKING:
+    from hrmon.vision.observer import Observer
+
+
+class Pipeline:
+    def __init__(self, source: Source, config: Config, patience: float) -> None:
+        """`patience` is how many seconds an estimator is waited for."""
+        self._source, self._config = source, config
+        self.subjects = source.subjects or config.general.faces
+        self._monitor = Monitor(config, config.choices(), self.subjects, patience)
+        self._observer: Observer | None = None
+
+    def observe(self, item: Frame | Observation) -> Observation:
+        if isinstance(item, Observation):
+            return item
+        if self._observer is None:
+            from hrmon.vision.observer import Observer  # a trace does without OpenCV
+
+            self._observer = Observer(self._config.general.mode, self.subjects)
+        return self._observer.observe(item)
+
+    def feed(self, observation: Observation) -> list[Reading]:
+        return self._labelled(self._monitor.feed(observation))
+
+    def select(self, choices: Sequence[Choice]) -> list[Reading]:
+        return self._labelled(self._monitor.select(choices))
+
+    def outlines(self, region: str | None = None) -> dict[int, list[Array]]:
+        """For each subject, where a region lies in the last frame; by default the one being measured."""
+        measured = self._monitor.region if self._monitor.region in REGIONS else "face"
+        return self._observer.outlines(region or measured) if self._observer else {}
+
+    def _labelled(self, readings: list[Reading]) -> list[Reading]:
+        return [replace(reading, file=self._source.name, simulated=self._source.simulated) for reading in readings]

@@ -1,0 +1,93 @@
+"""The ThingSpeak sink: readings into the queue, and a thread that empties it."""
+
+import threading
+
+from hrmon import HrmonError, Reading, Sink, hookimpl
+from hrmon.sinks.thingspeak.entries import sum_up
+from hrmon.sinks.thingspeak.settings import ThingSpeakSettings
+
+LAST_CALL = 2.0  # seconds that closing waits for an upload
+
+
+class ThingSpeakSink(Sink):
+    name = "thingspeak"
+    description = "Uploads a summary of each interval to a ThingSpeak channel"
+    Settings = ThingSpeakSettings
+
+    def __init__(self, settings: ThingSpeakSettings) -> None:
+        # Imported here because every run loads every plugin, and most never upload.
+        from hrmon.sinks.thingspeak.client import Client
+        from hrmon.sinks.thingspeak.queue import Queue
+        from hrmon.sinks.thingspeak.uploader import Uploader
+
+        super().__init__(settings)
+        self._queue = Queue(settings.queue_path)
+        self._uploader = Uploader(settings, self._queue, Client(settings))
+        self._interval: list[Reading] = []
+        self._latest_t, self._several_people = 0.0, False
+        self._wake, self._closing = threading.Event(), False
+        self._thread = threading.Thread(target=self._upload, daemon=True)
+        self.state = "ThingSpeak: starting"
+
+    def write(self, reading: Reading) -> None:
+        settings = self.settings
+        if self._thread.ident is None:
+            self._thread.start()
+        self._several_people |= reading.subject > 1
+        if not self._latest_t and reading.t > 3:
+            self.warn("Nothing is sent to ThingSpeak: thingspeak.subject or thingspeak.estimator matches no reading.")
+        # Of several estimators, the first to report each second counts.
+        wanted = reading.subject == settings.subject and settings.estimator in ("", reading.estimator)
+        if not wanted or reading.t <= self._latest_t:
+            return
+        self._latest_t = reading.t
+        self._interval.append(reading)
+        if reading.t % settings.interval == 0:
+            self._enqueue()
+
+    def close(self) -> None:
+        if self._interval:
+            self._enqueue()
+        self._closing = True
+        self._wake.set()
+        if self._thread.ident:
+            self._thread.join(LAST_CALL)
+        if waiting := self._queue.count():
+            self.warn(
+                f"ThingSpeak entries still queued: {waiting}. `hrmon thingspeak flush`, or the next run, sends them."
+            )
+
+    def _enqueue(self) -> None:
+        readings, self._interval = self._interval, []
+        if self._queue.add(sum_up(readings, self.settings, several_people=self._several_people)):
+            self.warn("The ThingSpeak queue is full, so its oldest entries are being dropped.")
+        self._wake.set()
+
+    def _upload(self) -> None:
+        from hrmon.sinks.thingspeak.client import Reply
+        from hrmon.sinks.thingspeak.uploader import ACCOUNT_PROBLEMS
+
+        trouble = ""
+        while True:
+            last_round = self._closing
+            self._wake.clear()
+            try:
+                reply = self._uploader.step()
+                if reply:
+                    trouble = "" if reply is Reply.STORED else f"{reply.name.lower().replace('_', ' ')}, "
+                if reply in (*ACCOUNT_PROBLEMS, Reply.UNREACHABLE):
+                    self.warn(f"{reply.value} Entries stay in the queue.")
+                waiting = self._queue.count()
+                self.state = f"ThingSpeak: {trouble}{waiting} waiting" if waiting else "ThingSpeak: up to date"
+                pause = max(self._uploader.wait(), 0.05 if reply else 1) if waiting else 15
+            except (HrmonError, OSError) as error:
+                self.warn(str(error))
+                self.state, pause = "ThingSpeak: queue failed", 15
+            if last_round:
+                return
+            self._wake.wait(pause)
+
+
+@hookimpl
+def hrmon_sinks() -> list[type[Sink]]:
+    return [ThingSpeakSink]

@@ -1,0 +1,124 @@
+"""The HTTPS server, in a thread of its own.
+
+Samples come as POST requests, not over a WebSocket: iOS Safari lets a user accept a self-signed certificate for
+pages and their requests, but is widely reported to refuse WebSockets under it.
+"""
+
+import asyncio
+import errno
+import logging
+import secrets
+import socket
+import ssl
+import threading
+import time
+from collections.abc import Awaitable, Callable, Sequence
+from importlib import resources
+from typing import Protocol
+
+from aiohttp import web
+
+from hrmon.arrays import Array
+from hrmon.errors import SourceError
+from hrmon.sources.phone.messages import LARGEST_MESSAGE, parse_colours, parse_frames
+
+HANDOVER = 3.0  # seconds of silence after which another phone may take over
+MOST_A_SECOND = 150  # samples, or messages that hold none
+BURST = 3.0  # seconds' worth that may arrive at once
+
+_FILES = {"": "index.html"} | {name: name for name in ("style.css", "main.js", "camera.js", "link.js", "view.js")}
+_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
+_HEADERS = {
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "no-referrer",
+    "Content-Security-Policy": "default-src 'self'; img-src data:; frame-ancestors 'none'",
+}
+
+
+class Receiver(Protocol):
+    def receive(self, phone: str, samples: Sequence[tuple[float, Array]]) -> None: ...
+    def state(self) -> dict[str, object]: ...
+
+
+class Server:
+    def __init__(self, host: str, port: int, tls: ssl.SSLContext, receiver: Receiver) -> None:
+        self.token = secrets.token_urlsafe(16)
+        self._receiver = receiver
+        self._phone, self._heard = "", -HANDOVER
+        self._allowance, self._counted = BURST * MOST_A_SECOND, time.monotonic()
+        listener = _listen(host, port)
+        self.port: int = listener.getsockname()[1]
+
+        app = web.Application(client_max_size=LARGEST_MESSAGE, middlewares=[self._admit])
+        app.router.add_post("/{token}/{kind:colours|frames}", self._samples)
+        app.router.add_get("/{token}/{name:[a-z.]*}", self._file)
+        logging.getLogger("aiohttp").setLevel(logging.CRITICAL)  # strangers' bad requests are not the user's concern
+        self._runner = web.AppRunner(app, access_log=None, shutdown_timeout=0.2)
+        self._loop = asyncio.new_event_loop()
+        self._loop.set_exception_handler(lambda *_: None)
+        self._thread = threading.Thread(target=self._loop.run_forever, daemon=True)
+        self._thread.start()
+        asyncio.run_coroutine_threadsafe(self._start(listener, tls), self._loop).result()
+
+    def close(self) -> None:
+        if self._thread.is_alive():
+            cleanup = asyncio.run_coroutine_threadsafe(self._runner.cleanup(), self._loop)
+            cleanup.add_done_callback(lambda _: self._loop.call_soon_threadsafe(self._loop.stop))
+            self._thread.join(1)
+
+    async def _start(self, listener: socket.socket, tls: ssl.SSLContext) -> None:
+        await self._runner.setup()
+        await web.SockSite(self._runner, listener, ssl_context=tls).start()
+
+    @web.middleware
+    async def _admit(
+        self, request: web.Request, handler: Callable[[web.Request], Awaitable[web.StreamResponse]]
+    ) -> web.StreamResponse:
+        offered = request.path.lstrip("/").partition("/")[0]
+        if not secrets.compare_digest(offered.encode(errors="replace"), self.token.encode()):
+            raise web.HTTPForbidden(text="This address is wrong or out of date. Scan the code on the computer again.")
+        if request.path == f"/{self.token}":
+            raise web.HTTPFound(f"/{self.token}/")
+        response = await handler(request)
+        response.headers.update(_HEADERS)
+        return response
+
+    async def _file(self, request: web.Request) -> web.Response:
+        name = _FILES.get(request.match_info["name"])
+        if name is None:
+            raise web.HTTPNotFound
+        body = resources.files("hrmon.sources.phone").joinpath("page", name).read_bytes()
+        return web.Response(body=body, content_type=_TYPES[name.partition(".")[2]], charset="utf-8")
+
+    async def _samples(self, request: web.Request) -> web.Response:
+        if (request.content_length or 0) > LARGEST_MESSAGE:
+            raise web.HTTPRequestEntityTooLarge(LARGEST_MESSAGE, request.content_length or 0)
+        phone, body, now = request.query.get("phone", "")[:64], await request.read(), time.monotonic()
+        if phone != self._phone and now - self._heard < HANDOVER:
+            raise web.HTTPConflict(text="Another phone is connected.")
+        self._allowance = min(self._allowance + (now - self._counted) * MOST_A_SECOND, BURST * MOST_A_SECOND)
+        self._counted = now
+        if self._allowance < 1:
+            raise web.HTTPTooManyRequests(text=f"Over {MOST_A_SECOND} samples a second.")
+        self._allowance -= 1
+        try:
+            samples = (parse_colours if request.match_info["kind"] == "colours" else parse_frames)(body)
+        except ValueError as error:
+            raise web.HTTPBadRequest(text=f"Malformed message: {str(error)[:100]}") from None
+        self._allowance -= len(samples) - 1
+        self._phone, self._heard = phone, now
+        self._receiver.receive(phone, samples)
+        return web.json_response(self._receiver.state())
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, UnicodeError, TypeError) as error:
+        number = getattr(error, "errno", None)
+        if number in (errno.EADDRINUSE, errno.EACCES):
+            problem = "in use" if number == errno.EADDRINUSE else "reserved"
+            raise SourceError(
+                f"Port {port} is {problem}.", "Choose another with --port, or --port 0 for any."
+            ) from None
+        raise SourceError(f"Cannot listen on '{host}'.", "Give --host an address of this computer.") from None

@@ -1,0 +1,80 @@
+"""The phone as a source: its samples on our timeline, and our readings on its screen."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from hrmon.arrays import Array
+from hrmon.config.schema import PhoneSettings
+from hrmon.model.reading import Reading
+from hrmon.model.samples import Frame, Observation
+from hrmon.model.status import Status
+from hrmon.sources.base import LiveSource
+from hrmon.sources.phone.certificate import tls_context
+from hrmon.sources.phone.invitation import local_address
+from hrmon.sources.phone.server import Server
+from hrmon.vision.finger import is_flesh_lit
+
+RESYNC_AFTER = 1.0  # seconds without a usable timestamp, after which the phone's clock is taken to have jumped
+WAVE_SAMPLES = 210
+
+
+class Phone(LiveSource):
+    name = "phone"
+    lateness = 2.5  # Wi-Fi stalls, and then delivers what it held back
+
+    def __init__(self, settings: PhoneSettings) -> None:
+        super().__init__(backlog=90)
+        self._phone: str | None = None
+        self._take = 0
+        self._offset = self._latest = self._accepted_at = 0.0
+        self._readings: dict[str, Reading] = {}
+        host = settings.host or local_address()
+        shown = local_address() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+        self._server = Server(host, settings.port, tls_context(settings), self)
+        self.invitation = f"https://{shown}:{self._server.port}/{self._server.token}/"
+
+    def close(self) -> None:
+        super().close()
+        self._server.close()
+
+    def receive(self, phone: str, samples: Sequence[tuple[float, Array]]) -> None:
+        """Capture times are only shifted, so the network's jitter never reaches the signal."""
+        now, newest = self.now(), samples[-1][0]
+        lost = not self._fits(newest + self._offset, now) and now - self._accepted_at > RESYNC_AFTER
+        if phone != self._phone or lost:
+            self._phone, self._offset, self._take = phone, now - newest, self._take + 1
+        for stamp, values in samples:
+            if self._fits(t := stamp + self._offset, now):
+                self._latest, self._accepted_at = t, now
+                self._deliver(Frame(t, values) if values.ndim == 3 else self._fingertip(t, values))
+
+    def show(self, readings: Sequence[Reading]) -> None:
+        if readings[0].t.is_integer():
+            self._readings = {reading.estimator: reading for reading in readings if reading.subject == 1}
+
+    def state(self) -> dict[str, object]:
+        fitting = [r for r in self._readings.values() if r.status not in (Status.NEEDS_FACE, Status.NEEDS_FINGER)]
+        reading = next(iter(fitting or self._readings.values()), None)
+        if reading is None or reading.status is Status.NO_FRAMES or self.now() - reading.t > self.lateness + 1:
+            return {"bpm": None, "words": "starting", "hint": "", "level": 0, "t": 0, "wave": []}
+        wave = np.empty(0) if reading.waveform is None else reading.waveform[-WAVE_SAMPLES:]
+        return {
+            "bpm": reading.bpm and math.floor(reading.bpm + 0.5),
+            "words": reading.quality,
+            "hint": reading.hint,
+            "level": reading.progress
+            if reading.status is Status.WARMING_UP
+            else reading.confidence * bool(reading.bpm),
+            "t": reading.t,
+            "wave": np.round(wave / (np.abs(wave).max(initial=0) + 1e-30), 2).tolist(),
+        }
+
+    def _fits(self, t: float, now: float) -> bool:
+        return t > self._latest + 1e-3 and abs(t - now) < self.lateness
+
+    def _fingertip(self, t: float, rgb: Array) -> Observation:
+        if is_flesh_lit(rgb):
+            return Observation.of_colour(t, "finger", rgb, self._take)
+        return Observation(round(t, 6), absence=Status.NO_FINGER)

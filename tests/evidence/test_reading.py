@@ -1,0 +1,209 @@
+"""Estimators and the gate, on colour traces that hold each known way of going wrong."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hrmon import Status, dsp
+from hrmon.model.samples import Observation
+from hrmon.monitor.monitor import Monitor
+from support.signals import (
+    SKIN,
+    assert_reads,
+    configured,
+    face_observations,
+    finger_observations,
+    fingertip,
+    monitor,
+    pulse,
+    pulse_of_beats,
+    rates,
+    times,
+)
+
+T = times(24)
+NOTHING = np.zeros_like(T)
+FACE_METHODS = "green-cheek,ica,ica:solver=jade,pca,pca:region=face:channels=rg,pos,chrom"
+
+
+def tone(per_minute, size):
+    return size * np.sin(2 * np.pi * per_minute / 60 * T)
+
+
+@pytest.mark.parametrize("estimator", FACE_METHODS.split(","))
+def test_each_classic_method_reads_a_face(estimator):
+    assert_reads(monitor(face_observations(T, pulse(T, 83.4)), estimator), 83.4, within=1)
+
+
+@pytest.mark.parametrize("estimator", ["fingertip-red", "savgol"])
+def test_each_classic_method_reads_a_fingertip(estimator):
+    assert_reads(monitor(finger_observations(T, fingertip(pulse(T, 66.6))), estimator), 66.6, within=1)
+
+
+@pytest.mark.parametrize(("bpm", "harmonic"), [(41, 0.4), (46, 0.9), (72, 0.4), (150, 0.4), (218, 0.2)])
+def test_a_slow_pulse_is_not_doubled_nor_a_fast_one_halved(bpm, harmonic):
+    wave = pulse(T, bpm, harmonic)
+    assert_reads(monitor(face_observations(T, wave)), bpm)
+    assert_reads(monitor(finger_observations(T, fingertip(wave))), bpm)
+
+
+def test_a_pulse_buried_in_a_finger_s_slow_noise_is_seldom_tripled():
+    beats, shown = pulse(T, 70, 0) + 0.4 * pulse(T, 210, 0), []
+    for seed in range(6):
+        shifting = np.cumsum(dsp.bandpass(np.random.default_rng(seed).normal(0, 2.5, len(T)), 30, 20, 110))
+        shown += rates(monitor(finger_observations(T, fingertip(beats + shifting))))
+    assert sum(rate > 200 for rate in shown) <= 0.05 * 6 * T[-1]
+
+
+def test_a_falling_rate_is_followed():
+    t = times(40)
+    readings = monitor(face_observations(t, pulse(t, 160 - 1.2 * t)))[9:]
+    assert [r.bpm for r in readings] == pytest.approx([160 - 1.2 * (r.t - 5) for r in readings], abs=5)
+
+
+def test_a_clean_signal_is_read_before_ten_seconds():
+    first = next(reading for reading in monitor(face_observations(T, pulse(T, 80))) if reading.bpm)
+    assert first.t <= 7
+
+
+DISTURBANCES = {
+    "flicker": {"light": tone(100, 0.02)},
+    "sway": {"sway": tone(54, 0.05)},
+    "exposure steps": {"light": 0.12 * (T // 5 % 2)},
+    "keyframes": {"skin_light": 0.003 * (T % 1)},
+    "keyframes twice a second": {"skin_light": 0.004 * (T % 0.5)},
+    "flicker and sway at once": {"light": tone(100, 0.02), "sway": tone(54, 0.05)},
+    "a screen's glow on the face alone": {"skin_light": tone(110, 0.004)},
+    "dark skin in dim light": {"skin": SKIN * (0.3, 0.24, 0.2), "noise": 0.2},
+}
+
+
+@pytest.mark.parametrize("disturbance", DISTURBANCES)
+def test_the_pulse_holds_through(disturbance):
+    assert_reads(monitor(face_observations(T, pulse(T, 77), **DISTURBANCES[disturbance])), 77)
+
+
+@pytest.mark.parametrize("disturbance", DISTURBANCES)
+def test_no_estimator_reads_a_photograph_under(disturbance):
+    assert rates(monitor(face_observations(T, NOTHING, **DISTURBANCES[disturbance]), "all")) == []
+
+
+def test_a_pulse_that_the_codec_sent_as_luma_alone_is_read():
+    observations = face_observations(T, NOTHING, noise=0.1)
+    for observation, beat in zip(observations, pulse(T, 84), strict=True):
+        observation.samples[0].patches[:] -= 0.5 * beat
+    assert_reads(monitor(observations), 84)
+
+
+def test_the_gate_can_be_turned_off():
+    readings = monitor(face_observations(T, NOTHING, light=tone(100, 0.02)), "green-cheek", gate=False)
+    assert_reads(readings, 100)
+    assert max(reading.confidence for reading in readings) < 0.5
+
+
+@pytest.mark.parametrize("lamp", [0, 0.01])
+def test_a_covered_lens_without_a_pulse_gives_no_rate(lamp):
+    rgb = fingertip(NOTHING) * (1 + tone(90, lamp))[:, None]
+    assert rates(monitor(finger_observations(T, rgb), "all")) == []
+
+
+def test_uneven_frames_at_ten_a_second_will_do():
+    t = np.cumsum(np.random.default_rng(0).uniform(0.05, 0.15, 240))
+    assert_reads(monitor(face_observations(t, pulse(t, 91))), 91)
+
+
+def test_too_few_frames_are_named():
+    t = times(15, fps=5)
+    assert {reading.status for reading in monitor(face_observations(t, pulse(t, 70)))} == {Status.LOW_FRAME_RATE}
+
+
+@pytest.mark.parametrize(("channel", "stuck", "red_says"), [(0, 255, Status.SATURATED), (1, 0, Status.OK)])
+def test_auto_takes_whichever_channel_lives(channel, stuck, red_says):
+    rgb = fingertip(pulse(T, 68))
+    rgb[:, channel] = stuck
+    observations = finger_observations(T, rgb)
+    assert_reads(monitor(observations), 68)
+    assert monitor(observations, "fingertip-red")[-1].status is red_says
+
+
+@pytest.mark.parametrize(
+    ("rgb", "status", "advice"),
+    [
+        (fingertip(NOTHING) / 40, Status.TOO_DARK, "More light"),
+        (np.full((len(T), 3), 255.0), Status.SATURATED, "cover the lens"),
+        (fingertip(NOTHING), Status.WEAK_SIGNAL, "Press more lightly"),
+        (fingertip(NOTHING) * (1 + tone(12, 0.15))[:, None], Status.MOVING, "still"),
+    ],
+)
+def test_a_fingertip_is_coached(rgb, status, advice):
+    last = monitor(finger_observations(T, rgb))[-1]
+    assert last.status is status
+    assert advice in last.hint
+
+
+def test_an_estimator_that_does_not_fit_the_view_says_so():
+    assert monitor(face_observations(T, NOTHING), "savgol")[-1].status is Status.NEEDS_FINGER
+    assert monitor(finger_observations(T, fingertip(NOTHING)), "ica")[-1].status is Status.NEEDS_FACE
+
+
+def test_warming_up_shows_progress():
+    readings = monitor(face_observations(T, pulse(T, 70)), "ica")[:9]
+    assert {reading.status for reading in readings} == {Status.WARMING_UP}
+    assert [reading.progress for reading in readings] == pytest.approx(np.arange(1, 10) / 10)
+
+
+def test_a_reading_uses_only_the_past():
+    observations = face_observations(T, pulse(T, 70 + T))
+    whole, cut = monitor(observations, "all"), monitor(observations[:500], "all")
+    assert rates(cut)
+    assert whole[: len(cut)] == cut
+
+
+@pytest.mark.parametrize("absence", [Status.NO_FACE, Status.NO_FRAMES])
+def test_the_rate_goes_when_the_face_does(absence):
+    gone = [Observation(24 + t, absence=absence) for t in times(4)[1:].tolist()]
+    readings = monitor(face_observations(T, pulse(T, 70)) + gone)
+    assert readings[23].bpm
+    assert {reading.status for reading in readings[25:]} == {absence}
+
+
+def test_the_rate_goes_when_a_traces_pulse_does():
+    readings = monitor(finger_observations(T, fingertip(pulse(T, 70) * (T < 16))), "auto,savgol")
+    assert rates(readings, since=15)
+    assert rates(readings, since=18) == []
+
+
+def test_one_persons_history_is_not_used_for_the_next():
+    first, second = face_observations(T, pulse(T, 60)), face_observations(T, pulse(T, 110), take=2)
+    readings = monitor(first + [replace(item, t=item.t + 24) for item in second[1:]], "auto,ica")
+    assert_reads([reading for reading in readings if reading.t > 24], 110, since=35)
+
+
+def test_a_switch_reads_at_once_from_the_history():
+    config = configured()
+    watcher = Monitor(config, config.choices(), 1, 10)
+    for observation in face_observations(T, pulse(T, 88)):
+        watcher.feed(observation)
+    (reading,) = watcher.select(config.choices("chrom"))
+    assert (reading.estimator, reading.bpm) == ("chrom", pytest.approx(88, abs=1))
+
+
+def test_beats_variability_and_breathing_come_from_a_fingertip():
+    t, beats = times(60), [0.4]
+    while beats[-1] < 60:
+        beats.append(beats[-1] + 0.85 + 0.04 * np.sin(2 * np.pi * beats[-1] * 15 / 60))
+    breath = np.sin(2 * np.pi * t * 15 / 60)
+    readings = monitor(finger_observations(t, fingertip(pulse_of_beats(t, beats) * (2 + 0.3 * breath) + 0.5 * breath)))
+    found = [beat.t for reading in readings for beat in reading.beats]
+    assert found == pytest.approx([beat for beat in beats if found[0] - 0.1 < beat < found[-1] + 0.1], abs=0.02)
+    assert readings[-1].rmssd_ms == pytest.approx(1000 * np.sqrt(np.mean(np.diff(beats, 2) ** 2)), abs=5)
+    assert readings[-1].breaths_per_min == pytest.approx(15, abs=1)
+
+
+def test_a_noisy_face_gets_a_rate_but_no_variability_or_breathing():
+    t = times(50)
+    readings = monitor(face_observations(t, pulse(t, 72), noise=2))
+    assert_reads(readings, 72, since=15)
+    assert {reading.rmssd_ms for reading in readings} == {None}
+    assert sum(reading.breaths_per_min is not None for reading in readings) <= 2

@@ -1,0 +1,172 @@
+"""The app, driven by its keys."""
+
+import asyncio
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from hrmon import analyze
+from hrmon.formats.reference import read_reference
+from hrmon.runs.session import Session
+from hrmon.sinks.dispatch import Dispatcher
+from hrmon.sources.opener import open_source
+from hrmon.tui.app import MonitorApp
+from hrmon.tui.feed import Feed
+from support.program import refusal
+from support.signals import configured, face_observations, monitor, pulse, times, write_reference, write_trace
+
+
+def make_app(source, *, speed=100, comparing=False, reference=None, **settings):
+    notices = []
+    config = configured(notices.append, **settings)
+    session = Session(open_source(str(source), config), config, Dispatcher([], config.warn), speed)
+    truth = reference and read_reference(reference, config.warn, None)
+    return MonitorApp(session, truth, comparing=comparing, named="estimator" in settings)
+
+
+def drive(app, script, size=(100, 30)):
+    async def run():
+        async with app.run_test(size=size) as pilot:
+            await script(pilot)
+
+    try:
+        asyncio.run(run())
+    finally:
+        app.feed.stop()
+
+
+def on_screen(app):
+    return "\n".join(strip.text for strip in app.screen._compositor.render_strips())
+
+
+async def until(pilot, wanted):
+    """`wanted` is a text on screen, or a condition."""
+    deadline = time.monotonic() + 30
+    while not (wanted() if callable(wanted) else wanted in on_screen(pilot.app)):
+        assert time.monotonic() < deadline, on_screen(pilot.app)
+        await pilot.pause(0.05)
+
+
+async def to_the_end(pilot):
+    await until(pilot, "esc closes")
+    await pilot.press("escape")
+
+
+def test_a_file_ends_calmly_with_the_numbers_of_analyze(face_video):
+    app = make_app(face_video, estimator="ica")
+
+    async def script(pilot):
+        await until(pilot, "ica: median 84 bpm")
+        await pilot.press("escape")
+        await until(pilot, "30.0 fps")
+        await pilot.press("q")
+
+    drive(app, script)
+    assert list(app.board.record().rates) == [(reading.t, reading.bpm) for reading in analyze(face_video, "ica")]
+    assert app.return_code == 0
+
+
+def test_a_switch_reads_from_the_history_already_held(trace):
+    app = make_app(trace)
+
+    async def script(pilot):
+        await to_the_end(pilot)  # so that no new frame can help
+        await pilot.press("e")
+        await until(pilot, lambda: app.board.label == "fingertip-red" and app.board.record().latest.bpm)
+        await pilot.press("p", "down", "enter")
+        await until(pilot, lambda: app.board.label == "savgol" and app.board.record().latest.bpm)
+
+    drive(app, script)
+    assert app.board.record().latest.bpm == pytest.approx(75, abs=1)
+
+
+def test_comparing_drops_adds_and_returns_with_the_chosen_one(trace):
+    app = make_app(trace, comparing=True, estimator="auto,savgol,jade=ica:solver=jade")
+
+    async def script(pilot):
+        await to_the_end(pilot)
+        await until(pilot, "C jade")
+        await pilot.press("d")
+        assert app.board.labels == ["savgol", "jade"]
+        await pilot.press("p", "home", "enter", "escape")
+        assert app.board.labels == ["auto", "savgol", "jade"]
+        await pilot.press("down", "enter")
+        await until(pilot, "Spectrum")
+        assert app.board.labels == ["jade"]
+
+    drive(app, script)
+
+
+def test_pause_help_magnify_and_record():
+    app = make_app("demo", speed=3)
+
+    async def script(pilot):
+        await until(pilot, "simulated")
+        await pilot.press("r", "m")
+        await until(pilot, "● REC")
+        await until(pilot, "magnified")
+        await pilot.press("space")
+        await until(pilot, "PAUSED")
+        await pilot.pause(0.3)
+        held = app.board.t
+        await pilot.press("question_mark")
+        await until(pilot, "not a medical device")
+        await pilot.pause(0.2)
+        assert app.board.t == held
+        await pilot.press("escape", "space")
+        await until(pilot, lambda: app.board.t > held + 1)
+
+    drive(app, script)
+    (recording,) = Path().glob("hrmon-*.csv")
+    assert analyze(recording)[0].simulated
+
+
+def test_an_alarm_states_the_number(trace):
+    async def script(pilot):
+        await until(pilot, "Heart rate 75 bpm, high limit 60 bpm")
+
+    drive(make_app(trace, alarms__high=60), script)
+
+
+def test_a_name_stays_text():
+    async def script(pilot):
+        await to_the_end(pilot)
+        await until(pilot, "[red]x")
+        assert "\x1b" not in on_screen(pilot.app)
+
+    drive(make_app(write_trace(Path("[red]x\x1b[2J.csv"))), script)
+
+
+def test_a_small_terminal_is_told_so_and_recovers(trace):
+    async def script(pilot):
+        await to_the_end(pilot)
+        await until(pilot, "too small")
+        await pilot.resize_terminal(200, 60)
+        await until(pilot, "Spectrum")
+
+    drive(make_app(trace), script, size=(50, 12))
+
+
+def test_without_a_terminal_log_is_suggested():
+    assert "hrmon log" in refusal("live", "demo", status=2)
+
+
+@pytest.mark.parametrize(
+    ("size", "seconds", "options"),
+    [
+        pytest.param((80, 24), 4, {}, id="warming-up"),
+        pytest.param((80, 24), 16, {}, id="live"),
+        pytest.param((200, 60), 16, {"theme": "light"}, id="live-large-light"),
+        pytest.param((120, 40), 16, {"comparing": True, "estimator": "all"}, id="compare"),
+    ],
+)
+def test_the_screen_looks_as_it_did(snap_compare, monkeypatch, trace, size, seconds, options):
+    monkeypatch.setattr(Feed, "start", lambda _: None)  # the board is filled here, so that timing plays no part
+    app = make_app(trace.name, reference=write_reference(Path("truth.csv"), 78, range(20)), **options)
+    t = times(seconds)
+    for reading in monitor(face_observations(t, pulse(t, 78.2)), options.get("estimator", "auto")):
+        app.board.add(replace(reading, cost_ms=1))
+    app.board.t, app.board.view = seconds, "face"
+    assert snap_compare(app, terminal_size=size)

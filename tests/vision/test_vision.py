@@ -1,0 +1,79 @@
+"""From frames to readings."""
+
+import cv2
+import numpy as np
+import pytest
+
+from hrmon import Status
+from hrmon.errors import SourceError
+from hrmon.model.samples import Frame
+from hrmon.vision import detect
+from support.scenes import face_frames, finger_frames, wall_frames, watch
+from support.signals import assert_reads, configured, rates
+
+
+def swaying(t):
+    return 8 * np.sin(2 * np.pi * 0.9 * t)
+
+
+def flickering(t):
+    return 0.02 * np.sin(2 * np.pi * 1.7 * t)
+
+
+@pytest.mark.parametrize(
+    "scene", [{"shift": swaying}, {"light": flickering}, {"tilt": 20}, {"tilt": -20}, {"light": lambda _: -0.75}]
+)
+def test_a_face_is_read_while_it_sways_flickers_tilts_or_is_dim(scene):
+    assert_reads(watch(face_frames(76, **scene), configured()), 76)
+
+
+@pytest.mark.parametrize("scene", [{}, {"shift": swaying}, {"light": flickering}])
+def test_a_photograph_gets_no_rate(scene):
+    readings = watch(face_frames(0, 16, **scene), configured(estimator="all"))
+    assert rates(readings) == []
+    assert Status.NO_FACE not in {reading.status for reading in readings}
+
+
+def test_a_covered_lens_is_told_from_a_face():
+    assert_reads(watch(finger_frames(64), configured(estimator="fingertip-red")), 64)
+
+
+def test_a_fixed_mode_looks_for_nothing_else():
+    assert watch(face_frames(70, 2), configured(mode="finger"))[-1].status is Status.NO_FINGER
+    assert watch(finger_frames(70, 2), configured(mode="face"))[-1].status is Status.NO_FACE
+
+
+def test_a_lost_face_is_looked_for_again():
+    later = (Frame(frame.t + 13.1, frame.image) for frame in face_frames(105, 13))
+    readings = watch([*face_frames(65, 10), *wall_frames(3, start=10), *later], configured())
+    assert readings[9].bpm == pytest.approx(65, abs=3)
+    assert {reading.status for reading in readings[10:13]} == {Status.NO_FACE}
+    assert_reads(readings[10:], 105, since=23)
+
+
+def test_numbers_stay_with_people_as_they_move_and_leave():
+    def frames():
+        pairs = zip(face_frames(62, 17, shift=lambda t: 3 * t), face_frames(98, 17, shift=swaying), strict=True)
+        for (left, right), wall in zip(pairs, wall_frames(18), strict=False):
+            yield Frame(left.t, np.hstack([left.image if left.t < 13 else wall.image, right.image]))
+
+    readings = watch(frames(), configured(faces=2))
+    first, second = ([reading for reading in readings if reading.subject == subject] for subject in (1, 2))
+    assert_reads(first[:12], 62)
+    assert rates(first, since=14) == []
+    assert_reads(second, 98)
+
+
+def test_a_grey_picture_is_read_or_explained():
+    def grey(bpm):
+        for frame in face_frames(bpm):
+            yield Frame(frame.t, cv2.cvtColor(cv2.cvtColor(frame.image, cv2.COLOR_BGR2GRAY), cv2.COLOR_GRAY2BGR))
+
+    assert_reads(watch(grey(80), configured()), 80)
+    assert "no colour" in watch(grey(0), configured())[-1].hint
+
+
+def test_an_overwritten_opencv_says_how_to_mend_it(monkeypatch):
+    monkeypatch.delattr(cv2, "CascadeClassifier")
+    with pytest.raises(SourceError, match=r"pip uninstall .* pip install 'opencv-contrib-python-headless"):
+        detect._load_cascade()
