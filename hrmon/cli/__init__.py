@@ -9,20 +9,23 @@ from typing import Annotated
 import typer
 
 from hrmon.cli import analyze, cameras, config, estimators, evaluate, live, log, magnify, thingspeak
+from hrmon.cli.help import Command, Group
 from hrmon.cli.terminal import hide_native_chatter, say
 from hrmon.errors import HrmonError, SourceError
 
 app = typer.Typer(
-    help="Reads your pulse from a face or a fingertip on camera. Start with: hrmon live demo\n\n"
-    "hrmon is not a medical device.",
+    help="Reads your pulse from a face or a fingertip on camera.\n\n"
+    "hrmon is not a medical device.\n\nExamples:\nhrmon live demo\nhrmon analyze clip.mp4",
+    cls=Group,
+    rich_markup_mode=None,
     no_args_is_help=True,
     pretty_exceptions_enable=False,  # its tracebacks can show local variables, and so secrets
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 for command in (live.live, live.compare, analyze.analyze, log.log, evaluate.evaluate, magnify.magnify):
-    app.command()(command)
+    app.command(cls=Command)(command)
 for listing in (estimators.estimators, cameras.cameras, config.config):
-    app.command()(listing)
+    app.command(cls=Command)(listing)
 app.add_typer(thingspeak.app, name="thingspeak")
 
 
@@ -45,6 +48,7 @@ def main() -> None:
     for pool in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OPENCV_FOR_THREADS_NUM"):
         os.environ.setdefault(pool, "1")  # the arrays are tiny, so worker threads would only spin
     gc.set_threshold(10_000)  # importing makes many objects and no garbage
+    sys.setswitchinterval(0.001)  # so that frames and keys get their turn while a thread imports a library
     hide_native_chatter()
     try:
         app(prog_name="hrmon")

@@ -28,11 +28,14 @@ class Format(StrEnum):
         return cls.__members__.get(output.suffix[1:].lower(), cls.table) if output else cls.table
 
 
-FormatOption = Annotated[Format | None, Option("--format", help="By default a table, or by the output's name.")]
+FormatOption = Annotated[
+    Format | None,
+    Option("--format", metavar="FORMAT", help="table, csv, jsonl or json; by default by the output's name."),
+]
 
 
 def analyze(
-    files: Annotated[list[str] | None, Argument(metavar="FILE", help="Videos, traces, recordings, or demo.")] = None,
+    files: Annotated[list[str] | None, Argument(metavar="FILE...", help="Videos, traces, recordings, or demo.")] = None,
     source_flag: o.SourceFlag = None,
     estimator: o.Estimators = None,
     form: FormatOption = None,
@@ -50,7 +53,12 @@ def analyze(
     sets: o.Set = None,
     plugin: o.Plugins = None,
 ) -> None:
-    """Read the pulse from files, as fast as they can be decoded."""
+    """Read the pulse from files, as fast as they can be decoded.
+
+    Examples:
+        hrmon analyze clip.mp4
+        hrmon analyze clip.mp4 --estimator all --output rows.csv
+    """
     from hrmon.formats.summary import Summaries, without_reading
     from hrmon.runs.batch import analyse_files
 

@@ -4,7 +4,11 @@ from hrmon.cli.terminal import say, table_text, write_out
 
 
 def cameras() -> None:
-    """List this computer's cameras by name."""
+    """List this computer's cameras by name.
+
+    Examples:
+        hrmon cameras
+    """
     from hrmon.sources.camera import WITHOUT_ONE, list_cameras
 
     if found := list_cameras():

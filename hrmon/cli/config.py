@@ -17,7 +17,11 @@ def config(
     sets: o.Set = None,
     plugin: o.Plugins = None,
 ) -> None:
-    """Show the settings in force, and where each came from."""
+    """Show the settings in force, and where each came from.
+
+    Examples:
+        hrmon config --config box.toml
+    """
     from hrmon.config.layers import default_file
 
     loaded = o.load_config(config_file, sets, plugin, estimator=estimator, mode=mode, faces=faces)

@@ -14,7 +14,11 @@ _NEEDS = {"face": "a face", "finger": "a fingertip", "any": "a face or a fingert
 
 
 def estimators(config_file: o.ConfigFile = None, sets: o.Set = None, plugin: o.Plugins = None) -> None:
-    """List the estimators, what each needs in view, and their settings."""
+    """List the estimators, what each needs in view, and their settings.
+
+    Examples:
+        hrmon estimators --plugin mine.py
+    """
     config = o.load_config(config_file, sets, plugin)
     write_out(printable(line) + "\n" for kind in config.plugins.estimators.values() for line in _describe(kind))
 

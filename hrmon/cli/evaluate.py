@@ -13,7 +13,9 @@ from hrmon.errors import HrmonError
 
 
 def evaluate(
-    folder: Annotated[Path, Argument(help="Recordings with NAME.ref.csv beside them, or UBFC-rPPG's subjects.")],
+    folder: Annotated[
+        Path, Argument(metavar="FOLDER", help="Recordings with NAME.ref.csv beside them, or UBFC-rPPG's subjects.")
+    ],
     estimator: o.Estimators = None,
     form: FormatOption = None,
     output: o.Output = None,
@@ -26,7 +28,12 @@ def evaluate(
     sets: o.Set = None,
     plugin: o.Plugins = None,
 ) -> None:
-    """Rank estimators, by default all, against reference recordings."""
+    """Rank estimators, by default all, against reference recordings.
+
+    Examples:
+        hrmon evaluate recordings/ --jobs 2
+        hrmon evaluate UBFC/ --estimator auto,pos --report ranks.html
+    """
     from hrmon.evaluation.corpus import find_recordings, reference_for
     from hrmon.evaluation.scores import TITLES, rank
     from hrmon.formats.rows import csv_line, line_of

@@ -9,7 +9,7 @@ from hrmon.errors import UsageError
 from hrmon.text import printable
 
 
-def _command(name: str, summary: str) -> Callable[..., None]:
+def _command(name: str, summary: str, *examples: str) -> Callable[..., None]:
     def command(
         source: o.Source = None,
         source_flag: o.SourceFlag = None,
@@ -69,9 +69,14 @@ def _command(name: str, summary: str) -> Callable[..., None]:
             raise error
         write_out(printable(line) + "\n" for line in app.board.closing_words())
 
-    command.__name__, command.__doc__ = name, summary
+    command.__name__, command.__doc__ = name, "\n".join([summary, "", "Examples:", *examples])
     return command
 
 
-live = _command("live", "Watch your pulse, live.")
-compare = _command("compare", "Watch several estimators on the same frames.")
+live = _command("live", "Watch your pulse, live.", "hrmon live demo", "hrmon live 1 --estimator pos")
+compare = _command(
+    "compare",
+    "Watch several estimators on the same frames.",
+    "hrmon compare demo",
+    "hrmon compare clip.mp4 -e auto,ica --reference strap.csv",
+)

@@ -20,7 +20,9 @@ def log(
     source: o.Source = None,
     source_flag: o.SourceFlag = None,
     output: o.Log = None,
-    form: Annotated[Format | None, Option("--format", help="By default, by the output's name.")] = None,
+    form: Annotated[
+        Format | None, Option("--format", metavar="csv|jsonl", help="By default, by the output's name.")
+    ] = None,
     thingspeak: o.ThingSpeak = False,
     sink: o.Sinks = None,
     duration: o.Duration = None,
@@ -37,7 +39,12 @@ def log(
     sets: o.Set = None,
     plugin: o.Plugins = None,
 ) -> None:
-    """Log readings without a screen, for as long as it takes."""
+    """Log readings without a screen, for as long as it takes.
+
+    Examples:
+        hrmon log demo --duration 20
+        hrmon log --wait --output pulse-%Y-%m-%d.csv --thingspeak
+    """
     from hrmon.cli.monitoring import open_session
     from hrmon.formats.summary import Summaries, without_reading
 

@@ -14,13 +14,19 @@ from hrmon.errors import UsageError
 def magnify(
     video: Annotated[str, Argument(metavar="IN", help="A video, or demo.")],
     output: Annotated[Path, Argument(metavar="OUT", help="The .mp4, .avi or .webm to write.")],
-    gain: Annotated[float | None, Option(help="How many times the changes are enlarged; 70 by default.")] = None,
+    gain: Annotated[
+        float | None, Option(metavar="TIMES", help="How many times the changes are enlarged; 70 by default.")
+    ] = None,
     force: Annotated[bool, Option("--force", help="Replace OUT if it exists.")] = False,
     config_file: o.ConfigFile = None,
     sets: o.Set = None,
     plugin: o.Plugins = None,
 ) -> None:
-    """Write a copy of a video in which the pulse can be seen."""
+    """Write a copy of a video in which the pulse can be seen.
+
+    Examples:
+        hrmon magnify clip.mp4 pulse.mp4 --gain 100
+    """
     from hrmon.runs.magnify import magnify_video
     from hrmon.sources.opener import open_file
 

@@ -25,14 +25,22 @@ _SOURCES = "A camera's number (0 by default) or device, a video, a trace, a reco
 _SETTINGS, _PHONE = "Settings", "With the source phone"
 
 Source = Annotated[str | None, Argument(metavar="SOURCE", help=_SOURCES, show_default=False)]
-SourceFlag = Annotated[str | None, Option("--source", help="The same as SOURCE.")]
+SourceFlag = Annotated[str | None, Option("--source", metavar="SOURCE", help="The same as SOURCE.")]
 Estimators = Annotated[
-    str | None, Option("--estimator", "-e", help="A name, several with commas, all, or a variant: jade=ica:solver=jade")
+    str | None,
+    Option(
+        "--estimator",
+        "-e",
+        metavar="NAMES",
+        help="A name, several with commas, all, or a variant: jade=ica:solver=jade",
+    ),
 ]
 Mode = Annotated[str | None, Option(metavar="auto|face|finger", help="What to look for.")]
-Faces = Annotated[int | None, Option(help="How many people to follow, up to 8.")]
+Faces = Annotated[int | None, Option(metavar="N", help="How many people to follow, up to 8.")]
 Gate = Annotated[bool | None, Option("--gate/--no-gate", help="--no-gate shows every rate, believed or not.")]
-Speed = Annotated[float, Option(callback=_positive, help="How fast a file or the demo plays.")]
+Speed = Annotated[
+    float, Option(callback=_positive, metavar="TIMES", help="How fast a file or the demo plays; 1 by default.")
+]
 Duration = Annotated[float | None, Option(callback=_positive, metavar="SECONDS", help="Stop after this long.")]
 Record = Annotated[Path | None, Option(metavar="FILE", help="Save the colour traces, for replay.")]
 Reference = Annotated[Path | None, Option(metavar="FILE", help="True rates, as a t,bpm table.")]
@@ -42,11 +50,11 @@ Log = Annotated[
     str | None,
     Option("--output", "-o", metavar="FILE", help="Append rows to a .csv or .jsonl; %Y-%m-%d gives one a day."),
 ]
-Jobs = Annotated[int, Option("--jobs", "-j", min=1, help="How many files to work on at once.")]
+Jobs = Annotated[int, Option("--jobs", "-j", min=1, metavar="N", help="How many files to work on at once.")]
 ThingSpeak = Annotated[bool, Option("--thingspeak", help="Upload to ThingSpeak.")]
 Sinks = Annotated[list[str] | None, Option("--sink", metavar="NAME", help="Also write to this sink plugin.")]
-Host = Annotated[str | None, Option(help="Address to listen on.", rich_help_panel=_PHONE)]
-Port = Annotated[int | None, Option(help="Port to listen on.", rich_help_panel=_PHONE)]
+Host = Annotated[str | None, Option(metavar="ADDRESS", help="Address to listen on.", rich_help_panel=_PHONE)]
+Port = Annotated[int | None, Option(metavar="N", help="Port to listen on.", rich_help_panel=_PHONE)]
 ConfigFile = Annotated[Path | None, Option("--config", metavar="FILE", help="A TOML file.", rich_help_panel=_SETTINGS)]
 Set = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="As in ica.solver=jade.", rich_help_panel=_SETTINGS)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from hrmon.cli import options as o
+from hrmon.cli.help import Command, Group
 from hrmon.cli.terminal import say, table_text, write_out
 from hrmon.errors import OutputError
 
@@ -14,13 +15,21 @@ if TYPE_CHECKING:
     from hrmon.sinks.thingspeak.settings import ThingSpeakSettings
     from hrmon.sinks.thingspeak.uploader import Uploader
 
-app = typer.Typer(help="Test the ThingSpeak settings, and look after the upload queue.", no_args_is_help=True)
+app = typer.Typer(
+    cls=Group,
+    help="Test the ThingSpeak settings, and look after the upload queue.\n\nExamples:\nhrmon thingspeak check",
+    no_args_is_help=True,
+)
 FAILURES = 4  # calls in a row that store nothing, after which flush gives up
 
 
-@app.command()
+@app.command(cls=Command)
 def check(config_file: o.ConfigFile = None, sets: o.Set = None, plugin: o.Plugins = None) -> None:
-    """Test the settings by writing one entry that holds only a status."""
+    """Test the settings by writing one entry that holds only a status.
+
+    Examples:
+        hrmon thingspeak check
+    """
     from hrmon.sinks.thingspeak.client import Reply
     from hrmon.sinks.thingspeak.entries import Entry
 
@@ -34,9 +43,13 @@ def check(config_file: o.ConfigFile = None, sets: o.Set = None, plugin: o.Plugin
         say("Set THINGSPEAK_CHANNEL_ID too: without it a backlog goes out one entry at a time, and may never catch up.")
 
 
-@app.command()
+@app.command(cls=Command)
 def status(config_file: o.ConfigFile = None, sets: o.Set = None, plugin: o.Plugins = None) -> None:
-    """Show what is waiting. Sends nothing."""
+    """Show what is waiting. Sends nothing.
+
+    Examples:
+        hrmon thingspeak status
+    """
     from hrmon.sinks.thingspeak.client import timestamp
 
     settings, queue, _ = _open(config_file, sets, plugin)
@@ -54,14 +67,18 @@ def status(config_file: o.ConfigFile = None, sets: o.Set = None, plugin: o.Plugi
         say(f"Queues of other write keys in that folder: {others}. Each is sent only with its own key.")
 
 
-@app.command()
+@app.command(cls=Command)
 def flush(
     again: Annotated[bool, typer.Option("--all", help="Also try again the entries that were set aside.")] = False,
     config_file: o.ConfigFile = None,
     sets: o.Set = None,
     plugin: o.Plugins = None,
 ) -> None:
-    """Send what is waiting, at the pace that the service allows, and exit."""
+    """Send what is waiting, at the pace that the service allows, and exit.
+
+    Examples:
+        hrmon thingspeak flush --all
+    """
     from hrmon.sinks.thingspeak.client import Reply
     from hrmon.sinks.thingspeak.uploader import ACCOUNT_PROBLEMS
 

@@ -96,7 +96,9 @@ def test_a_name_is_no_formula_markup_or_escape(trace):
 
 
 def test_help_loads_nothing_heavy():
-    script = "import sys, hrmon.cli; print(*{'numpy', 'cv2', 'textual', 'pydantic'} & set(sys.modules))"
+    script = (
+        "import sys, hrmon.cli; print(*{'numpy', 'cv2', 'textual', 'pydantic', 'scipy', 'sklearn'} & set(sys.modules))"
+    )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
     assert "not a medical device" in hrmon("--help").stdout
     assert hrmon("--version").stdout.startswith("hrmon 0.")
