@@ -12,23 +12,10 @@ Signals = NDArray[np.float64]
 
 def principal_components(channels: Signals) -> Signals:
     """Uncorrelated, of unit variance, largest first. Dead or duplicate channels give fewer."""
-    centred = channels - channels.mean(axis=0)
-    variances, axes = np.linalg.eigh(centred.T @ centred / len(centred))
-    alive = variances > 1e-9
-    return (centred @ axes[:, alive] / np.sqrt(variances[alive]))[:, ::-1]
+    from sklearn.decomposition import PCA
 
-
-def fastica(white: Signals) -> Signals:
-    """Symmetric FastICA with the log-cosh contrast (Hyvärinen 1999), from a seeded start."""
-    rows = np.ascontiguousarray(white.T)
-    unmixing = _orthogonal(np.random.default_rng(0).normal(size=(len(rows), len(rows))))
-    for _ in range(50):
-        bent = np.tanh(unmixing @ rows)
-        before = unmixing
-        unmixing = _orthogonal(bent @ white - (len(white) - (bent * bent).sum(axis=1))[:, None] * unmixing)
-        if np.abs((unmixing * before).sum(axis=1)).min() > 1 - 1e-4:
-            break
-    return white @ unmixing.T
+    pca = PCA(whiten=True, svd_solver="covariance_eigh")
+    return pca.fit_transform(channels)[:, pca.explained_variance_ > 1e-9]
 
 
 def jade(white: Signals) -> Signals:
@@ -62,8 +49,3 @@ def clearest(sources: Signals, like: Signals, fs: float, low_bpm: float, high_bp
 def _late_taper(length: int) -> Signals:
     """A Hann window leaning to the present, so that a long window does not report the rate of 15 s ago."""
     return np.sin(np.pi * np.linspace(0, 1, length) ** max(length / 250, 1)) ** 2
-
-
-def _orthogonal(matrix: Signals) -> Signals:
-    left, _, right = np.linalg.svd(matrix)
-    return left @ right

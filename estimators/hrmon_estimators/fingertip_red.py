@@ -7,6 +7,7 @@ from pydantic import Field
 import hrmon
 from hrmon import Estimate, Estimator, Status, Window, dsp, hookimpl
 from hrmon_estimators._fingertip import red_trace
+from hrmon_estimators._libraries import preload
 
 
 class FingertipRed(Estimator):
@@ -21,12 +22,18 @@ class FingertipRed(Estimator):
         low_bpm: float = Field(40, ge=30, le=100, description="Lowest rate")
         high_bpm: float = Field(230, ge=120, le=300, description="Highest rate")
 
+    def __init__(self, settings: Settings | None = None) -> None:
+        super().__init__(settings)
+        preload("scipy.signal")
+
     def estimate(self, window: Window) -> Estimate | Status:
+        from scipy.signal import butter, sosfiltfilt
+
         fs, low, high = window.fs, self.settings.low_bpm, self.settings.high_bpm
         red = red_trace(window, settle=1, seconds=max(self.settings.seconds, 10))
         if isinstance(red, Status):
             return red
-        wave = dsp.bandpass(red, fs, low, high)
+        wave = sosfiltfilt(butter(2, (low / 60, high / 60), "bandpass", fs=fs, output="sos"), red, padtype="even")
         length = round(self.settings.seconds * fs)
         # One short window follows the breath's swing of the rate; three, spread over the wave, give its mean.
         starts = np.linspace(0, max(len(wave) - length, 0), 3).astype(int)

@@ -1,12 +1,13 @@
 """Independent components of the face's colour (Poh, McDuff and Picard 2010)."""
 
+import warnings
 from typing import Literal
 
 from pydantic import Field
 
 import hrmon
 from hrmon import Estimate, Estimator, Spectrum, Status, Window, dsp, hookimpl
-from hrmon_estimators._separation import clearest, fastica, jade, principal_components
+from hrmon_estimators._separation import clearest, jade, principal_components
 
 PATIENCE = 3  # readings for which a distant peak is overruled, before it is believed
 
@@ -25,6 +26,15 @@ class Ica(Estimator):
         low_bpm: float = Field(45, ge=30, le=100, description="Lowest rate")
         high_bpm: float = Field(240, ge=120, le=300, description="Highest rate")
 
+    def __init__(self, settings: Settings | None = None) -> None:
+        from sklearn.decomposition import FastICA
+        from sklearn.exceptions import ConvergenceWarning
+
+        super().__init__(settings)
+        # Two sources of noise have no best rotation, and the pulse is found long before they would settle.
+        warnings.filterwarnings("ignore", category=ConvergenceWarning, module="sklearn.decomposition._fastica")
+        self._fastica = FastICA(whiten=False, max_iter=50, random_state=0)
+
     def estimate(self, window: Window) -> Estimate | Status:
         settings, fs = self.settings, window.fs
         band = settings.low_bpm, settings.high_bpm
@@ -32,7 +42,7 @@ class Ica(Estimator):
         white = principal_components(channels)
         if not white.size:
             return Status.WEAK_SIGNAL
-        sources = jade(white) if settings.solver == "jade" else fastica(white)
+        sources = jade(white) if settings.solver == "jade" else self._fastica.fit_transform(white)
         wave, spectrum = clearest(sources, -channels[:, 1], fs, *band)
         self._last = self._without_jumps(spectrum)
         return Estimate(self._last, waveform=wave, spectrum=spectrum)

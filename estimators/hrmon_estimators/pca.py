@@ -1,14 +1,13 @@
 """Principal components of the face's colour (Lewandowska, Rumiński, Kocejko and Nowak 2011)."""
 
-from functools import cache
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
 import hrmon
 from hrmon import Estimate, Estimator, Status, Window, dsp, hookimpl
+from hrmon_estimators._libraries import preload
 from hrmon_estimators._separation import clearest, principal_components
 
 
@@ -26,26 +25,22 @@ class Pca(Estimator):
 
     def __init__(self, settings: Settings | None = None) -> None:
         super().__init__(settings)
+        preload("scipy.signal", "sklearn.decomposition")
         self.region = self.settings.region
 
     def estimate(self, window: Window) -> Estimate | Status:
+        from scipy.signal import firwin
+
         settings, fs = self.settings, window.fs
         band = settings.low_bpm, settings.high_bpm
         rgb = window.last(settings.seconds).rgb(self.region)[:, ["rgb".index(c) for c in settings.channels]]
-        channels = dsp.convolve(dsp.zscore(dsp.detrend(rgb, fs, 0.8)), fir_bandpass(fs, *band))
+        taps = firwin(2 * int(fs) + 1, np.divide(band, 60), pass_zero=False, fs=fs)
+        channels = dsp.convolve(dsp.zscore(dsp.detrend(rgb, fs, 0.8)), taps)
         components = principal_components(channels)
         if not components.size:
             return Status.WEAK_SIGNAL
         wave, spectrum = clearest(components, -channels.sum(axis=1), fs, *band)
         return Estimate(spectrum.peak(), waveform=wave, spectrum=spectrum)
-
-
-@cache
-def fir_bandpass(fs: float, low_bpm: float, high_bpm: float) -> NDArray[np.float64]:
-    """Two seconds of Hamming-windowed sinc."""
-    lags = np.arange(-int(fs), int(fs) + 1)
-    low, high = 2 * low_bpm / 60 / fs, 2 * high_bpm / 60 / fs
-    return (high * np.sinc(high * lags) - low * np.sinc(low * lags)) * np.hamming(len(lags))
 
 
 @hookimpl

@@ -1,14 +1,11 @@
 """The red plane of a covered lens, smoothed by local polynomials (Savitzky and Golay 1964)."""
 
-from functools import cache
-
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
 import hrmon
 from hrmon import Estimate, Estimator, Status, Window, dsp, hookimpl
 from hrmon_estimators._fingertip import red_trace
+from hrmon_estimators._libraries import preload
 
 
 class Savgol(Estimator):
@@ -24,20 +21,23 @@ class Savgol(Estimator):
         low_bpm: float = Field(50, ge=30, le=100, description="Lowest rate")
         high_bpm: float = Field(220, ge=120, le=300, description="Highest rate")
 
+    def __init__(self, settings: Settings | None = None) -> None:
+        super().__init__(settings)
+        preload("scipy.signal")
+
     def estimate(self, window: Window) -> Estimate | Status:
+        from scipy.signal import savgol_filter
+
         settings, fs = self.settings, window.fs
         red = red_trace(window, settle=2, seconds=settings.seconds)
         if isinstance(red, Status):
             return red
-        smooth, baseline = (dsp.convolve(red, taps(int(s * fs) | 1)) for s in (settings.smoothing, settings.baseline))
+        smooth, baseline = (
+            savgol_filter(red, int(seconds * fs) | 1, 3, mode="mirror")
+            for seconds in (settings.smoothing, settings.baseline)
+        )
         spectrum = dsp.spectrum(smooth - baseline, fs, settings.low_bpm, settings.high_bpm)
         return Estimate(spectrum.peak(), waveform=smooth - baseline, spectrum=spectrum)
-
-
-@cache
-def taps(length: int) -> NDArray[np.float64]:
-    """The weights that give a least-squares cubic's value at the middle of `length` samples."""
-    return np.linalg.pinv(np.vander(np.linspace(-1, 1, length), 4))[-1]
 
 
 @hookimpl

@@ -1,9 +1,13 @@
-"""Filters without delay. They are applied in the frequency domain, and tested against SciPy's.
+"""Filters without delay.
 
-SciPy itself is not used because importing it takes about a second.
+`filtered` is the one helper that stands in for SciPy: `auto` needs it, and `scipy.signal` takes a second to import.
+The quicker `scipy.ndimage` is imported on first use, so that the app's first paint does not wait for it.
 """
 
 from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from types import ModuleType
 
 import numpy as np
 
@@ -33,9 +37,7 @@ def detrend(x: Array, fs: float, cutoff_hz: float = 0.4) -> Array:
 
 def convolve(x: Array, taps: Array) -> Array:
     """Apply an odd number of symmetric FIR taps, keeping the length."""
-    half = len(taps) // 2
-    mirrored = np.pad(x, [(half, half)] + [(0, 0)] * (x.ndim - 1), mode="symmetric")
-    return np.apply_along_axis(np.convolve, 0, mirrored, taps, "valid")
+    return _ndimage().convolve1d(np.asarray(x, float), taps, axis=0)
 
 
 def zscore(x: Array) -> Array:
@@ -56,25 +58,16 @@ def without_line(x: Array) -> Array:
 
 
 def moving_mean(x: Array, length: int) -> Array:
-    """Centred, and over fewer samples near the ends."""
-    sums = np.concatenate([np.zeros_like(x[:1]), np.cumsum(x, axis=0)])
-    index = np.arange(len(x))
-    first, last = np.maximum(index - length // 2, 0), np.minimum(index + length // 2 + 1, len(x))
-    return ((sums[last] - sums[first]).T / (last - first).astype(x.dtype)).T
+    return _ndimage().uniform_filter1d(x, length | 1, axis=0)
 
 
 def moving_median(x: Array, length: int) -> Array:
-    windows = np.lib.stride_tricks.sliding_window_view(np.pad(x, length // 2, mode="reflect"), length)
-    return np.sort(windows, axis=1)[:, length // 2]
+    return _ndimage().median_filter(x, length, mode="mirror")
 
 
 def widened(x: Array, reach: int) -> Array:
     """The highest value within `reach` samples."""
-    highest = x.copy()
-    for step in range(1, reach + 1):
-        np.maximum(highest[step:], x[:-step], out=highest[step:])
-        np.maximum(highest[:-step], x[step:], out=highest[:-step])
-    return highest
+    return _ndimage().maximum_filter1d(x, 2 * reach + 1, axis=0)
 
 
 def limit_bursts(x: Array, length: int, quiet_share: float) -> Array:
@@ -83,3 +76,13 @@ def limit_bursts(x: Array, length: int, quiet_share: float) -> Array:
     sparse = power[::4]
     usual = np.sort(sparse, axis=0)[int(len(sparse) * quiet_share)]
     return x / np.sqrt(np.maximum(power / (1.5 * usual + 1e-20), 1))
+
+
+def preload() -> None:
+    """Import SciPy now, so that no reading waits for it."""
+    _ndimage()
+
+
+@cache
+def _ndimage() -> ModuleType:
+    return import_module("scipy.ndimage")

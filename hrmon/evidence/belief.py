@@ -4,6 +4,7 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.dsp.filters import widened
+from hrmon.evidence.doubts import doubtful_rates
 from hrmon.evidence.face import face_lines
 from hrmon.evidence.finger import finger_lines
 from hrmon.evidence.lines import BPM, SECONDS, Lines
@@ -41,7 +42,7 @@ class Belief:
         support, prior = _hand_down(lines, prior, window.duration)
         posterior = prior * ((3 + support) / (3 + EVEN_ODDS)) ** TRUST
         self._probability = posterior / (posterior.sum() + 1 - prior.sum())
-        arrays = RATES.astype(float), self._probability, support, waveform
+        arrays = RATES.astype(float), self._probability, support, waveform, doubtful_rates(window, waveform, RATES)
         for shared in arrays:
             shared.flags.writeable = False
         return Evidence(*arrays)

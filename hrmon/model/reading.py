@@ -6,8 +6,9 @@ from datetime import datetime
 from hrmon.arrays import Array
 from hrmon.dsp.beats import Beat
 from hrmon.dsp.spectra import Spectrum
-from hrmon.evidence.gate import LEAST_CONFIDENCE
 from hrmon.model.status import Status
+
+LEAST_CONFIDENCE = 0.7  # under it, no rate is shown
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -28,6 +28,7 @@ class Evidence:
     probability: Array  # of each; what is missing from a sum of 1 is the chance that there is no pulse
     strength: Array  # of each in the last ten seconds, as power over the noise
     waveform: Array  # the cleaned pulse, ending with the window; up is more blood
+    doubtful: Array  # for each rate, whether the wave itself speaks against it
 
 
 @dataclass(frozen=True, kw_only=True)

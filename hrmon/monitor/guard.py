@@ -3,7 +3,10 @@
 import math
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -12,11 +15,13 @@ from hrmon.dsp.beats import Beat
 from hrmon.dsp.spectra import Spectrum
 from hrmon.model.status import Status
 from hrmon.model.window import Window
+from hrmon.monitor.worker import Worker
 from hrmon.plugins.estimator import Estimate, Estimator
 from hrmon.text import Warn, describe
 
 SLOW = 0.5  # seconds a call may take before the user hears of it
 STALE = 2.0  # seconds of the source's time for which a late answer may stand in
+_BUILDING = threading.Lock()  # two threads that import one large library can each see half of it
 
 
 @dataclass
@@ -31,24 +36,31 @@ class Guard:
     def __init__(self, choice: Choice, patience: float, warn: Warn) -> None:
         """An answer that takes over `patience` seconds is not waited for, but used at the next call."""
         self._choice, self._patience, self._warn = choice, patience, warn
+        self._worker = Worker()
         self._estimator: Estimator | None = None
+        self._built: threading.Event | None = None
         self._call: _Call | None = None
-        self._late = self._other_person = self._failed = False
+        self._late = self._failed = False
         self.region = "face"
 
     def forget(self) -> None:
-        self._other_person = True
+        """The next person gets a new instance."""
+        self._built = None
+
+    def prepare(self, *, wait: bool) -> bool:
+        """Build the estimator in the background, since that may import a library. True once it is there."""
+        if self._built is None:
+            self._built = threading.Event()
+            self._worker.do(partial(self._build, self._built))
+        return self._built.wait(self._patience * wait)
 
     def estimate(self, window: Window) -> tuple[Estimate | Status, Window, float]:
         """The result, the window that it is about, and its cost in seconds."""
         earlier = self._call
         if earlier and not earlier.done.is_set():
             return Status.ERROR, window, self._patience
-        if self._other_person:
-            self._estimator, earlier, self._other_person = None, None, False
         call = self._call = _Call(window)
-        # A daemon thread, so that an estimator which never returns cannot keep hrmon from ending.
-        threading.Thread(target=self._run, args=(call,), daemon=True).start()
+        self._worker.do(partial(self._run, call))
         lagging = earlier is not None and self._late and earlier.seconds > self._patience
         self._late = not call.done.wait(0 if lagging else self._patience)
         if (self._late and self._patience >= SLOW) or call.seconds > SLOW or lagging:
@@ -59,19 +71,32 @@ class Guard:
             return earlier.result, earlier.window, earlier.seconds
         return Status.ERROR, window, self._patience
 
+    def _build(self, built: threading.Event) -> None:
+        self._estimator = self._call = None
+        locked = _BUILDING.acquire(timeout=5)
+        with self._failures():
+            self._estimator = self._choice.kind(self._choice.settings)
+            self.region = str(self._estimator.region)
+        if locked:
+            _BUILDING.release()
+        built.set()
+
     def _run(self, call: _Call) -> None:
         started = time.perf_counter()
-        try:
+        with self._failures(), np.errstate(all="ignore"):
             self._estimator = self._estimator or self._choice.kind(self._choice.settings)
-            self.region = str(self._estimator.region)
-            with np.errstate(all="ignore"):
-                call.result = _checked(self._estimator.estimate(call.window), len(call.window.t))
+            call.result = _checked(self._estimator.estimate(call.window), len(call.window.t))
+        call.seconds = time.perf_counter() - started
+        call.done.set()
+
+    @contextmanager
+    def _failures(self) -> Iterator[None]:
+        try:
+            yield
         except BaseException as error:
             if not self._failed:
                 self._warn(f"The estimator '{self._choice.label}' failed: {describe(error)}")
             self._failed = True
-        call.seconds = time.perf_counter() - started
-        call.done.set()
 
 
 def _checked(result: object, samples: int) -> Estimate | Status:

@@ -7,7 +7,7 @@ from hrmon.config.loaded import Choice, Config
 from hrmon.dsp.beats import Beat
 from hrmon.dsp.variability import variability
 from hrmon.evidence import gate
-from hrmon.model.reading import Reading
+from hrmon.model.reading import LEAST_CONFIDENCE, Reading
 from hrmon.model.status import Status, hint_for
 from hrmon.model.window import Window
 from hrmon.monitor.alarms import Alarm
@@ -39,7 +39,7 @@ class Lane:
             self._alarm.forget()
         reading = self._judge(t)
         if t.is_integer():
-            self._alarm.update(t, reading.bpm if reading.confidence >= gate.LEAST_CONFIDENCE else None)
+            self._alarm.update(t, reading.bpm if reading.confidence >= LEAST_CONFIDENCE else None)
         return replace(reading, alarm=self._alarm.raised)
 
     def _judge(self, t: float) -> Reading:
@@ -48,17 +48,20 @@ class Lane:
             return self._without_rate(t, subject.obstacle or Status.NO_FRAMES)
         if not self.choice.fits(window.view):
             return self._without_rate(t, Status.NEEDS_FACE if kind.needs == "face" else Status.NEEDS_FINGER)
+        self.guard.prepare(wait=False)
         if subject.obstacle:
             return self._without_rate(t, subject.obstacle)
         if subject.seen_for < kind.warm_up - GRACE or window.duration < 1:
             return self._without_rate(t, Status.WARMING_UP)
+        if not self.guard.prepare(wait=True):
+            return replace(self._without_rate(t, Status.WARMING_UP), hint="Loading the estimator")
         result, seen, seconds = self.guard.estimate(window)
         reading = self._without_rate(t, result) if isinstance(result, Status) else self._gate(t, result, window, seen)
         return replace(reading, cost_ms=1000 * seconds)
 
     def _gate(self, t: float, estimate: Estimate, window: Window, seen: Window) -> Reading:
         confidence = round(min(estimate.confidence, gate.confidence(window, estimate.bpm)), 2)
-        if self._gated and confidence < gate.LEAST_CONFIDENCE:
+        if self._gated and confidence < LEAST_CONFIDENCE:
             status, hint = gate.diagnose(window)
             reading = replace(self._without_rate(t, status), hint=hint)
         else:

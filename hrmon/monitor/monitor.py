@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from hrmon.config.loaded import Choice, Config
+from hrmon.dsp import filters
 from hrmon.model.reading import Reading
 from hrmon.model.samples import Observation
 from hrmon.monitor.lane import Lane
@@ -41,6 +42,7 @@ class Monitor:
         if not observation.t > self._latest:
             return []
         self._latest = observation.t
+        filters.preload()
         readings = []
         while self._ticked + TICK < observation.t:
             readings += self._tick()

@@ -36,6 +36,7 @@ class Estimator(ABC):
     Settings: ClassVar[type[BaseSettings]] = BaseSettings
 
     def __init__(self, settings: Any = None) -> None:
+        """Import slow libraries here. hrmon calls this in the background, and does not time it."""
         self.settings: Any = settings or self.Settings()
 
     @abstractmethod

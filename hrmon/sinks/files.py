@@ -6,10 +6,12 @@ from pathlib import Path
 
 from pydantic import Field
 
-import hrmon
-from hrmon import Reading, Sink, hookimpl
 from hrmon.errors import OutputError
 from hrmon.formats.rows import line_of, row_of
+from hrmon.model.reading import Reading
+from hrmon.plugins.hookspecs import hookimpl
+from hrmon.plugins.settings import Settings as BaseSettings
+from hrmon.plugins.sink import Sink
 from hrmon.sinks.logfile import LogFile
 
 
@@ -17,7 +19,7 @@ class CsvSink(Sink):
     name = "csv"
     description = "Appends rows to a CSV file"
 
-    class Settings(hrmon.Settings):
+    class Settings(BaseSettings):
         path: str = Field("-", description="- is standard output; %Y, %m, %d and %H become the UTC date and hour")
 
     def __init__(self, settings: Settings | None = None) -> None:

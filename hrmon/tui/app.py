@@ -90,7 +90,7 @@ class MonitorApp(App[None]):
         self._monitor = self.screen
         self._panels, self._banner = list(self.query(Panel)), self.query_one(Banner)
         self._apply_selection()
-        self.feed.start()
+        self.call_after_refresh(self.feed.start)  # it imports SciPy, which the first paint must not wait for
         self.set_interval(1 / REFRESHES, self._follow_board)
 
     def on_resize(self, event: Resize) -> None:

@@ -1,16 +1,15 @@
-"""The signal toolbox, against SciPy and scikit-learn where they have the same thing."""
+"""The signal toolbox, against SciPy where it has the same thing."""
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
-from sklearn.decomposition import PCA, FastICA
 
 from hrmon import Beat, dsp
 from hrmon.dsp.resample import average_between
 from hrmon.dsp.variability import variability
-from hrmon_estimators import _separation, pca, savgol
+from hrmon_estimators import _separation
 from support.signals import pulse_of_beats, times
 
 NOISE = np.random.default_rng(0).normal(size=1200)
@@ -29,24 +28,16 @@ def test_detrend_is_smoothness_priors():
     assert dsp.detrend(NOISE, 30, 0.4)[MIDDLE] == pytest.approx((NOISE - trend)[MIDDLE], abs=1e-4)
 
 
-def test_fir_filters_are_scipys():
-    assert savgol.taps(9) == pytest.approx(signal.savgol_coeffs(9, 3))
-    expected = signal.firwin(61, (0.75, 4), pass_zero=False, fs=30, scale=False)
-    assert pca.fir_bandpass(30, 45, 240) == pytest.approx(expected, abs=1e-9)
-
-
 def likeness(found, expected):
     """The worst match of any expected column, whatever the order and sign."""
     return np.abs(np.corrcoef(found.T, expected.T)[:3, 3:]).max(axis=0).min()
 
 
-def test_separation_finds_the_sources_that_scikit_learn_finds():
+def test_jade_finds_the_sources():
     t = times(30)
     sources = np.column_stack([np.sin(7 * t), np.sign(np.sin(2.3 * t)), NOISE[: len(t)] ** 3])
     mixed = sources @ np.random.default_rng(1).normal(size=(3, 3))
     white = _separation.principal_components(mixed)
-    assert likeness(white, PCA().fit_transform(mixed)) > 0.9999
-    assert likeness(_separation.fastica(white), FastICA(random_state=0).fit_transform(mixed)) > 0.999
     assert likeness(_separation.jade(white), sources) > 0.99
 
 

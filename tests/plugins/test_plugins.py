@@ -102,3 +102,10 @@ def test_the_built_in_estimators_use_only_the_public_api():
     imports = [node for node in nodes if isinstance(node, ast.ImportFrom) and re.match(r"hrmon\b", node.module)]
     assert {node.module for node in imports} == {"hrmon"}
     assert {alias.name for node in imports for alias in node.names} <= {*api.__all__, "dsp"}
+
+
+def test_a_slow_constructor_is_not_a_slow_estimator():
+    body = "return hrmon.Estimate(75)\n    def __init__(self, settings):\n        time.sleep(1.2)"
+    readings = monitor(OBSERVATIONS, "mine", plugins=[plugin(body)], patience=0.5)  # any warning fails
+    assert (readings[9].status, readings[9].hint) == (api.Status.WARMING_UP, "Loading the estimator")
+    assert readings[-1].bpm == 75

@@ -2,7 +2,10 @@
 
 import threading
 
-from hrmon import HrmonError, Reading, Sink, hookimpl
+from hrmon.errors import HrmonError
+from hrmon.model.reading import Reading
+from hrmon.plugins.hookspecs import hookimpl
+from hrmon.plugins.sink import Sink
 from hrmon.sinks.thingspeak.entries import sum_up
 from hrmon.sinks.thingspeak.settings import ThingSpeakSettings
 
