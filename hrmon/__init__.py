@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from hrmon.dsp.spectra import Spectrum
     from hrmon.errors import HrmonError
     from hrmon.model.reading import Reading
+    from hrmon.model.rhythm import Rhythm
     from hrmon.model.status import Status
     from hrmon.model.window import Window
     from hrmon.plugins.estimator import Estimate, Estimator
@@ -22,6 +23,7 @@ __all__ = [
     "Estimator",
     "HrmonError",
     "Reading",
+    "Rhythm",
     "Settings",
     "Sink",
     "Spectrum",
@@ -37,6 +39,7 @@ _HOMES = {
     "Estimator": "plugins.estimator",
     "HrmonError": "errors",
     "Reading": "model.reading",
+    "Rhythm": "model.rhythm",
     "Settings": "plugins.settings",
     "Sink": "plugins.sink",
     "Spectrum": "dsp.spectra",

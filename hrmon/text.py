@@ -31,6 +31,10 @@ def describe(error: BaseException) -> str:
     return printable(f"{type(error).__name__}: {error}")[:300]
 
 
+def with_unit(value: object, unit: str) -> str | None:
+    return None if value is None else f"{value:.0f}{unit}"
+
+
 def clock(seconds: float) -> str:
     minutes, rest = divmod(int(seconds), 60)
     return f"{minutes}:{rest:02}" if minutes < 60 else f"{minutes // 60}:{minutes % 60:02}:{rest:02}"

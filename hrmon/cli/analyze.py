@@ -89,6 +89,9 @@ def analyze(
                 outcomes.append(outcome)
     if outcomes:
         write_out(_results(outcomes, summaries, form or Format.of(output), styled=not output), output)
+        if (form or Format.of(output)) is Format.table:
+            for notice in dict.fromkeys(s.rhythm.notice for s in summaries.values() if s.rhythm and s.rhythm.notice):
+                say(notice)
         for path, lines in ((beats, _beats), (waveform, _waveforms)):
             if path:
                 write_out(lines(outcomes), path)
@@ -100,15 +103,12 @@ def analyze(
 
 def _results(outcomes: Sequence["Outcome"], summaries: "Summaries", form: Format, *, styled: bool) -> Iterator[str]:
     from hrmon.formats.rows import COLUMNS, csv_line, line_of, row_of
+    from hrmon.formats.summary import TITLES, cells_of
 
     if form is Format.json:
         yield json.dumps([summary.as_row() for summary in summaries.values()], indent=2) + "\n"
     elif form is Format.table:
-        header = ("file", "subject", "estimator", "bpm", "coverage", "RMSSD", "SDNN", "breaths")
-        rows = [
-            list((s.as_row() | {"file": s.file + " (simulated)" * s.simulated}).values()) for s in summaries.values()
-        ]
-        yield table_text(header, rows, styled=styled) if rows else ""
+        yield table_text(TITLES, map(cells_of, summaries.values()), styled=styled) if summaries else ""
     else:
         yield csv_line(COLUMNS) if form is Format.csv else ""
         yield from (line_of(row_of(reading), form) for outcome in outcomes for reading in outcome.readings)
@@ -117,11 +117,12 @@ def _results(outcomes: Sequence["Outcome"], summaries: "Summaries", form: Format
 def _beats(outcomes: Sequence["Outcome"]) -> Iterator[str]:
     from hrmon.formats.rows import csv_line
 
-    yield csv_line(("t", "subject", "estimator", "interval_ms", "error_ms", "file"))
+    yield csv_line(("t", "subject", "estimator", "interval_ms", "error_ms", "file", "early"))
     for reading in (reading for outcome in outcomes for reading in outcome.readings):
         for beat in reading.beats:
             interval, error = beat.interval and round(1000 * beat.interval, 1), round(1000 * beat.error, 1)
-            yield csv_line((round(beat.t, 4), reading.subject, reading.estimator, interval, error, reading.file))
+            who = reading.subject, reading.estimator
+            yield csv_line((round(beat.t, 4), *who, interval, error, reading.file, int(beat.early)))
 
 
 def _waveforms(outcomes: Sequence["Outcome"]) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import signal
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,6 +11,8 @@ from pathlib import Path
 
 from hrmon.errors import OutputError, UsageError
 from hrmon.text import Warn, printable
+
+_QUANTITY = re.compile(r"-?[\d.]+ ?(%|ms|/min|bpm|s)")
 
 
 def say(message: str) -> None:
@@ -70,7 +73,7 @@ def table_text(header: Sequence[str], rows: Iterable[Sequence[object]], *, style
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     rows = list(rows)
     for index, title in enumerate(header):
-        numeric = all(not isinstance(row[index], str) for row in rows)
+        numeric = all(not isinstance(row[index], str) or _QUANTITY.fullmatch(str(row[index])) for row in rows)
         table.add_column(title, justify="right" if numeric else "left", overflow="fold")
     for row in rows:
         table.add_row(*(Text("--" if cell is None else printable(cell)) for cell in row))

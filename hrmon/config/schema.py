@@ -5,6 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from hrmon.model.rhythm import Rhythm
 from hrmon.plugins.settings import Settings
 
 
@@ -17,6 +18,7 @@ class General(Settings):
     plugins: list[Path] = Field([], description="Python files to load as plugins")
     sinks: list[str] = Field([], description="Sinks that live, compare and log write to")
     theme: Literal["dark", "light"] = Field("dark", description="The app's colours")
+    demo_rhythm: Rhythm = Field(Rhythm.REGULAR, description="How the demo's heart beats")
 
     @field_validator("source", mode="before")
     @classmethod

@@ -19,6 +19,7 @@ class Beat:
     t: float  # seconds, at the steepest point of the upstroke
     interval: float | None = None  # seconds since the beat before; None after a gap or a rejected beat
     error: float = math.inf  # how far noise is likely to have moved `t`, in seconds
+    early: bool = False  # it came well before its time, in an otherwise steady pulse
 
 
 def find_beats(wave: Array, t: Array, bpm: float, harmonics: float = 5) -> list[Beat]:

@@ -12,6 +12,7 @@ from types import ModuleType
 import numpy as np
 
 from hrmon.arrays import Array
+from hrmon.dsp.spectra import middle
 
 
 def bandpass(x: Array, fs: float, low_bpm: float, high_bpm: float, order: int = 2) -> Array:
@@ -61,8 +62,13 @@ def moving_mean(x: Array, length: int) -> Array:
     return _ndimage().uniform_filter1d(x, length | 1, axis=0)
 
 
+def smoothed(x: Array, sigma: float) -> Array:
+    """By a Gaussian of `sigma` samples."""
+    return _ndimage().gaussian_filter1d(x, sigma, axis=0)
+
+
 def moving_median(x: Array, length: int) -> Array:
-    return _ndimage().median_filter(x, length, mode="mirror")
+    return _ndimage().median_filter(x, length, mode="mirror") if len(x) > length else np.full(len(x), middle(x))
 
 
 def widened(x: Array, reach: int) -> Array:

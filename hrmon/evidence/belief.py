@@ -4,14 +4,10 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.dsp.filters import widened
-from hrmon.evidence.doubts import doubtful_rates
-from hrmon.evidence.face import face_lines
-from hrmon.evidence.finger import finger_lines
 from hrmon.evidence.lines import BPM, SECONDS, Lines
-from hrmon.model.window import Evidence, Window
 
-RATES = np.arange(35, 225)
-SHORTEST = 4.4  # seconds; three beats of the slowest pulse
+RATES = np.arange(22, 225)
+SLOWEST_LINE = 35  # bpm; a slower line may be the breath's, so only counted beats give such a rate
 DRIFT = 2.0  # bpm a second
 JUMP = 0.002  # the chance each second that the rate was somewhere else all along
 APPEAR, VANISH = 0.005, 0.0005  # the chances each second that a pulse comes out of the noise, or is lost in it
@@ -25,36 +21,26 @@ _SPREAD = (1 - JUMP) * _SPREAD / _SPREAD.sum(axis=0) + JUMP / len(RATES)
 
 class Belief:
     def __init__(self) -> None:
-        self._probability = np.full(len(RATES), 0.1 / len(RATES))
-        self._face_slope = np.empty(0)
-        self._until = 0.0
+        self.probability = self.calibrated = np.full(len(RATES), 0.1 / len(RATES))
 
-    def update(self, window: Window) -> Evidence | None:
-        """Call once a second."""
-        if window.duration < SHORTEST:
-            return None
-        if window.view == "face":
-            lines, slope = face_lines(window.last(SECONDS))
-            waveform = self._extend_wave(slope, window)
-        else:
-            lines, waveform = finger_lines(window)
-        prior = (1 - VANISH) * _SPREAD @ self._probability + APPEAR * (1 - self._probability.sum()) / len(RATES)
-        support, prior = _hand_down(lines, prior, window.duration)
+    def update(self, lines: Lines, seconds: float) -> Array:
+        """Call once a second, with the lines of a window so long. Returns each rate's support."""
+        prior = (1 - VANISH) * _SPREAD @ self.probability + APPEAR * (1 - self.probability.sum()) / len(RATES)
+        support, prior = _hand_down(lines, prior, seconds)
+        support[RATES < SLOWEST_LINE] = 0
         posterior = prior * ((3 + support) / (3 + EVEN_ODDS)) ** TRUST
-        self._probability = posterior / (posterior.sum() + 1 - prior.sum())
-        arrays = RATES.astype(float), self._probability, support, waveform, doubtful_rates(window, waveform, RATES)
-        for shared in arrays:
-            shared.flags.writeable = False
-        return Evidence(*arrays)
+        self.probability = posterior / (posterior.sum() + 1 - prior.sum())
+        # The belief allows for more drift than hearts show, so it is sharpened to match the measured hit rate.
+        sharpened = self.probability**1.5
+        self.calibrated = sharpened * self.probability.sum() / (sharpened.sum() + 1e-300)
+        return support
 
-    def _extend_wave(self, slope: Array, window: Window) -> Array:
-        """Cleaning a face is costly, so the wave's older part is kept from earlier seconds."""
-        fresh = round((window.t[-1] - self._until) * window.fs)
-        rewritten = min(fresh + int(3 * window.fs), len(slope))
-        kept = self._face_slope[: max(len(self._face_slope) + fresh - rewritten, 0)]
-        joined = np.concatenate([kept, slope[-rewritten:]]) if len(window.t) > len(slope) + 1 else slope
-        self._face_slope, self._until = joined[1 - len(window.t) :], window.t[-1]
-        return np.cumsum(np.concatenate([np.zeros(len(window.t) - len(self._face_slope)), self._face_slope]))
+    def adopt(self, bpm: float, spread: float) -> None:
+        """In place of `update`, when the beats have been counted."""
+        # A count is either close, or out by whole beats. The shares are the measured ones.
+        close = 0.5 + 0.498 / (1 + (spread / 2.2) ** 3)
+        bell, skirt = (np.exp(-0.5 * ((RATES - bpm) / width) ** 2) for width in (1.2, max(10, 2 * spread)))
+        self.probability = self.calibrated = close * bell / max(bell.sum(), 1) + (0.999 - close) * skirt / skirt.sum()
 
 
 def _ownership(lines: Lines, multiple: int, seconds: float) -> Array:

@@ -3,19 +3,27 @@
 import numpy as np
 
 from hrmon.arrays import Array
-from hrmon.dsp.filters import bandpass, moving_mean, widened
-from hrmon.dsp.spectra import spectrum
-from hrmon.evidence.lines import SECONDS
+from hrmon.dsp.filters import moving_mean, widened
+from hrmon.dsp.spectra import middle, spectrum
+from hrmon.evidence.lines import SECONDS, in_band
 from hrmon.model.window import FS, Window
 
 
-def doubtful_rates(window: Window, wave: Array, rates: Array) -> Array:
+def doubtful_rates(window: Window, wave: Array, rates: Array, support: Array) -> Array:
     """For each rate, whether it must not be shown."""
-    doubtful = _may_be_doubled(wave, rates) if window.duration <= SECONDS else np.zeros(len(rates), bool)
-    if window.view == "face":
-        return doubtful
-    recent = wave[-int(SECONDS * FS) :]
-    return doubtful | _may_be_tripled(recent, rates) | _has_stopped(recent)
+    doubtful = widened(support, 5) < 2  # the past alone is not enough
+    if window.duration <= SECONDS:
+        doubtful |= _may_be_doubled(wave, rates)
+    if window.view != "face":
+        doubtful |= _may_be_tripled(wave[-int(SECONDS * FS) :], rates)
+    return doubtful
+
+
+def has_stopped(slope: Array, pace: float) -> bool:
+    """A colour mean cannot show that the finger has gone, but its wave falls flat."""
+    reach = int(FS / 2 * max(1.15 * pace, 1))
+    swings = moving_mean(np.abs(in_band(slope[1 - int(SECONDS * FS) :])), 2 * reach)
+    return bool(swings[-reach] < 0.15 * middle(swings))
 
 
 def _may_be_doubled(wave: Array, rates: Array) -> Array:
@@ -30,9 +38,3 @@ def _may_be_tripled(wave: Array, rates: Array) -> Array:
     found = spectrum(wave, FS, 30, 330)
     at_third, at_rate = np.interp([rates / 3, rates], found.bpm, widened(found.power, 3))
     return (rates / 3 >= 45) & (at_third > 2 * at_rate)  # slower waves are the breath's
-
-
-def _has_stopped(wave: Array) -> bool:
-    """A colour mean cannot show that the finger has gone, but its wave falls flat."""
-    usual = np.median(moving_mean(np.abs(bandpass(wave, FS, 40, 220)), int(FS)))
-    return bool(np.abs(bandpass(wave[-int(FS) :], FS, 40, 220)).mean() < 0.12 * usual)

@@ -64,7 +64,7 @@ def face_lines(window: Window) -> tuple[Lines, Array]:
     colourless = whole * (coloured < 0.01)
     artefacts += spill(colourless) + harmonics(colourless)
     strength = coloured * (0.7 * whole + 0.35 * recent) / np.maximum(noise_floor(whole), artefacts)
-    return Lines(strength, np.sqrt(whole) / GAIN), -pair @ mix[60:150].mean(axis=0)
+    return Lines(strength, np.sqrt(whole) / GAIN, False), -pair @ mix[60:150].mean(axis=0)
 
 
 def _luma_and_colour(patches: Array) -> Array:

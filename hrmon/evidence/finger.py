@@ -4,8 +4,8 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.dsp.beats import REGULAR, spaced_maxima
-from hrmon.dsp.filters import limit_bursts, zscore
-from hrmon.dsp.spectra import refine_maxima
+from hrmon.dsp.filters import limit_bursts
+from hrmon.dsp.spectra import middle, refine_maxima
 from hrmon.evidence.lines import BPM, GAIN, SECONDS, Lines, bridge, in_band, noise_floor, power, spill, sudden_steps
 from hrmon.model.window import FS, Window
 
@@ -18,41 +18,48 @@ _RATES = slice(40, 221)
 
 
 def finger_lines(window: Window) -> tuple[Lines, Array]:
-    """The spectral lines that may be a pulse, and the whole window's wave from the best channel."""
+    """The spectral lines that may be a pulse, and the mix of R, G and B that shows it best, rising at systole."""
     channels, count = window.rgb(), int(SECONDS * FS)
     levels = np.abs(channels[-count:]).mean(axis=0) + 1e-9
     looks_like_skin = levels[0] > levels[1] > 0.5 * levels[0]
+    lone = np.ptp(levels) < 1e-9
+    mixes = np.eye(3)[:, : 1 if lone else 3]
     if looks_like_skin:  # perhaps a face's trace, where green minus red cancels the light
-        channels = np.column_stack([channels, channels[:, 1] - channels[:, 0] * levels[1] / levels[0]])
-    raw = in_band(np.column_stack([bridge(s, sudden_steps(s)) for s in np.diff(channels[-count:], axis=0).T]))
+        mixes = np.column_stack([mixes, (-levels[1] / levels[0], 1, 0)])
+    whole = np.diff(channels, axis=0) @ mixes
+    raw = in_band(np.column_stack([bridge(s, sudden_steps(s)) for s in whole[1 - count :].T]))
     slopes = limit_bursts(raw, 30, 0.5)
-    # Blood darkens a picture, but colour processing or a contact sensor can turn that over. Systole is steepest.
-    skews = (zscore(slopes) ** 3).mean(axis=0)
+    # Blood darkens a picture, but colour processing can turn that over. Systole is steepest.
+    skews = _skew(slopes)
     signs = np.where(skews > 2 * SKEW, 1, -1)
+    if lone:  # a contact sensor's wave may go either way
+        signs = np.where(_skew(limit_bursts(in_band(whole), 30, 0.5)) > 0, 1, -1)
     powers, faintest = power(slopes), (FAINTEST * levels.max() * GAIN) ** 2
-    strengths = np.column_stack(
-        [
-            _strength(slope, skew, own, faintest)
-            for slope, skew, own in zip((signs * slopes).T, signs * skews, powers.T, strict=True)
-        ]
-    )
-    if window.view == "finger" or looks_like_skin:
-        strengths[_lamp_like(power(raw[:, :3]), levels)] = 0
+    floors = np.maximum(noise_floor(powers), faintest[:, None] + spill(powers[:TOO_SLOW]))
+    strengths = powers / floors
+    for channel, slope in enumerate((signs * slopes).T):
+        quality = np.clip(signs[channel] * skews[channel] / SKEW - 1, 0, 1)
+        strengths[:, channel] = _with_upstrokes(strengths[:, channel], slope, quality, powers[:, channel] / faintest)
+    is_lamp = (window.view == "finger" or looks_like_skin) and not lone and _lamp_like(power(raw[:, :3]), levels)
+    strengths[is_lamp] = 0
 
-    weights = np.sort(strengths[_RATES], axis=0)[-10:].mean(axis=0) ** 2 + 1e-12
+    # An uneven pulse has no line, but its upstrokes are steep all the same.
+    weights = (np.sort(strengths[_RATES], axis=0)[-10:].mean(axis=0) * (SKEW + (signs * skews).clip(0))) ** 2 + 1e-12
     best = int(weights.argmax())
-    lines = Lines(strengths @ weights / weights.sum(), np.sqrt(powers[:, best]) / GAIN)
-    return lines, channels[:, best] * signs[best]
+    audible = (powers[:, best] / faintest * (strengths[:, best] > 0))[_RATES].max() > 20
+    pulse_shaped = bool(audible and signs[best] * skews[best] > SKEW)
+    lines = Lines(strengths @ weights / weights.sum(), np.sqrt(powers[:, best]) / GAIN, pulse_shaped)
+    return lines, signs[best] * mixes[:, best]
 
 
-def _strength(slope: Array, skew: float, powers: Array, faintest: Array) -> Array:
+def _with_upstrokes(strength: Array, slope: Array, quality: float, loudness: Array) -> Array:
     """A healthy heart varies so much that its spectrum smears, so a train of upstrokes counts as a line too."""
-    spectral = powers / np.maximum(noise_floor(powers), faintest + spill(powers * (BPM < TOO_SLOW)))
+    if not quality:
+        return strength
     bpm, regularity = _upstroke_train(slope)
     near = np.exp(-0.5 * ((BPM - bpm) / 3) ** 2)
-    audible = min(float((powers / faintest)[np.abs(BPM - bpm) <= 10].max(initial=0)) / CERTAIN, 1)
-    quality = regularity**3 * np.clip(skew / SKEW - 1, 0, 1) * audible
-    return (1 - quality) * spectral + quality * max(CERTAIN, spectral @ near / (near.sum() + 1e-9)) * near
+    quality *= regularity**3 * min(float(loudness[np.abs(BPM - bpm) <= 10].max(initial=0)) / CERTAIN, 1)
+    return (1 - quality) * strength + quality * max(CERTAIN, strength @ near / (near.sum() + 1e-9)) * near
 
 
 def _upstroke_train(slope: Array) -> tuple[float, float]:
@@ -63,9 +70,14 @@ def _upstroke_train(slope: Array) -> tuple[float, float]:
     if len(tops) < 4:
         return 0.0, 0.0
     intervals = np.diff(refine_maxima(slope, tops))
-    usual = np.sort(intervals)[len(intervals) // 2]
+    usual = middle(intervals)
     regular = intervals[np.abs(intervals / usual - 1) < REGULAR]
     return 60 * FS / regular.mean(), min(regular.sum() / (len(slope) - usual), 1)
+
+
+def _skew(slopes: Array) -> Array:
+    squares = slopes * slopes
+    return (squares * slopes).mean(axis=0) / (squares.mean(axis=0) ** 1.5 + 1e-30)
 
 
 def _lamp_like(powers: Array, levels: Array) -> Array:

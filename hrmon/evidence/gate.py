@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from hrmon.model.status import GREY_HINT, Status, hint_for
+from hrmon.model.rhythm import Rhythm
+from hrmon.model.status import GREY_HINT, UNEVEN_HINT, Status, hint_for
 from hrmon.model.window import Window
 
 LEAST_FPS = 8.0  # two frames a beat at 240 bpm
@@ -20,7 +21,7 @@ def obstacle(window: Window, fps: float) -> Status | None:
     colour = window.last(0.5).rgb("nose").mean(axis=0)
     if window.view != "trace" and colour.max() < DARKEST:  # a trace may be in any unit
         return Status.TOO_DARK
-    if colour.min() > BRIGHTEST and colour.max() <= 255:
+    if colour.min() > BRIGHTEST and colour.max() < 255.5:
         return Status.SATURATED
     return None
 
@@ -30,12 +31,7 @@ def confidence(window: Window, bpm: float) -> float:
     evidence = window.evidence
     if evidence is None or evidence.doubtful[np.abs(evidence.bpm - bpm).argmin()]:
         return 0.0
-    near = np.abs(evidence.bpm - bpm) <= TOLERANCE
-    if not near.any() or evidence.strength[near].max() < 2:  # the past alone is not enough
-        return 0.0
-    # The belief allows for more drift than hearts show, so it is sharpened to match the measured hit rate.
-    sharpened = evidence.probability**1.5
-    return float(evidence.probability.sum() * sharpened[near].sum() / sharpened.sum())
+    return float(evidence.probability @ (np.abs(evidence.bpm - bpm) <= TOLERANCE))
 
 
 def diagnose(window: Window) -> tuple[Status, str]:
@@ -57,6 +53,8 @@ def diagnose(window: Window) -> tuple[Status, str]:
         status = Status.SATURATED
     elif window.view == "face" and np.ptp(colour) < 0.5:
         return Status.WEAK_SIGNAL, GREY_HINT
+    elif window.evidence and window.evidence.rhythm is Rhythm.IRREGULAR:
+        return Status.WEAK_SIGNAL, UNEVEN_HINT
     else:
         status = Status.WEAK_SIGNAL
     return status, hint_for(status, window.view)

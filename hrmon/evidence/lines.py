@@ -10,6 +10,7 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.dsp.filters import moving_median
+from hrmon.dsp.spectra import middle
 from hrmon.model.window import FS
 
 BPM = np.arange(451.0)
@@ -20,6 +21,7 @@ SECONDS = 10
 class Lines:
     strength: Array  # power over the noise: 1 on average where there is nothing
     amplitude: Array  # of the wave itself, for comparing a rate with its harmonics
+    pulse_shaped: bool  # the wave rises steeply and falls slowly, as no lamp or sway does
 
 
 def _band_gain(cycles: Array) -> Array:
@@ -33,12 +35,13 @@ _FITTED = slice(36, 301)
 _POWER_LAW = np.vander(np.log(BPM.clip(_FITTED.start)), 2)
 _FIT = np.linalg.pinv(_POWER_LAW[_FITTED])
 _RESOLUTION = 60 / SECONDS
-_SIDE_LOBES = 1 / (1 + (np.pi * np.arange(-60, 61) / _RESOLUTION) ** 2) / _RESOLUTION
+_APART = np.abs(BPM[:, None] - BPM)
+_SIDE_LOBES = ((_APART <= 60) / (1 + (np.pi * _APART / _RESOLUTION) ** 2) / _RESOLUTION).astype(np.float32)
 
 
 def in_band(slopes: Array) -> Array:
     """A gentle band-pass, from about 35 to 240 bpm, that does not ring."""
-    return np.tensordot(_band_matrix(len(slopes)), slopes.astype(np.float32), 1)
+    return (_band_matrix(len(slopes)) @ slopes.reshape(len(slopes), -1).astype(np.float32)).reshape(slopes.shape)
 
 
 def transform(slopes: Array) -> Array:
@@ -52,17 +55,18 @@ def power(slopes: Array) -> Array:
 
 def noise_floor(powers: Array) -> Array:
     """The power law that runs under a spectrum's peaks. Without it, slow noise wins and high rates read low."""
-    logs = np.log((powers / _BAND_GAIN**2)[_FITTED] + 1e-24)
+    logs = np.log((powers.T / _BAND_GAIN**2).T[_FITTED] + 1e-24)
     fit = _FIT @ logs
     for _ in range(3):
         line = _POWER_LAW[_FITTED] @ fit
-        fit = _FIT @ logs.clip(line - 2, line + 1.3)
-    return np.exp(_POWER_LAW @ fit + 0.55) * _BAND_GAIN**2  # noise's mean is that far above its mean logarithm
+        fit = _FIT @ np.minimum(np.maximum(logs, line - 2), line + 1.3)
+    # Noise's mean is 0.55 above its mean logarithm.
+    return (np.exp(_POWER_LAW @ fit + 0.55).T * _BAND_GAIN**2).T
 
 
 def spill(powers: Array) -> Array:
     """What lines that are known to be no pulse leak into other rates, through the window's side lobes."""
-    return np.convolve(powers, _SIDE_LOBES, "same")
+    return _SIDE_LOBES[:, : len(powers)] @ powers.astype(np.float32)
 
 
 def harmonics(powers: Array) -> Array:
@@ -74,12 +78,14 @@ def harmonics(powers: Array) -> Array:
 def sudden_steps(slope: Array) -> Array:
     """Where the picture jumped from one frame to the next: a keyframe or a change of exposure, never blood."""
     excess = np.abs(slope - moving_median(slope, 5))
-    usual = 1.48 * np.median(np.abs(slope - moving_median(slope, 9))) + 1e-9
+    usual = 1.48 * middle(np.abs(slope - moving_median(slope, 9))) + 1e-9
     return (excess > 5 * usual) & (excess > 0.75 * np.abs(slope))
 
 
 def bridge(slopes: Array, missing: Array) -> Array:
     """Replace samples by the mean of their nearest good neighbours."""
+    if not missing.any():
+        return slopes
     good, bad = np.flatnonzero(~missing), np.flatnonzero(missing)
     after = np.searchsorted(good, bad).clip(1, len(good) - 1)
     bridged = slopes.copy()

@@ -8,15 +8,17 @@ from collections.abc import Iterable, Mapping
 from hrmon.model.reading import Reading
 from hrmon.text import printable, spreadsheet_safe
 
-COLUMNS = ("t", "subject", "estimator", "bpm", "confidence", "status", "file", "breaths_per_min", "rmssd_ms", "alarm")
-LOG_COLUMNS = (*COLUMNS, "time")
+_FIRST = ("t", "subject", "estimator", "bpm", "confidence", "status", "file", "breaths_per_min", "rmssd_ms", "alarm")
+COLUMNS = (*_FIRST, "rhythm")
+LOG_COLUMNS_1 = (*_FIRST, "time")
+LOG_COLUMNS = (*LOG_COLUMNS_1, "rhythm")
 
 
 def row_of(reading: Reading) -> dict[str, object]:
-    row = {column: getattr(reading, column) for column in COLUMNS} | {"t": round(reading.t)}
+    row = {column: getattr(reading, column) for column in _FIRST} | {"t": round(reading.t)}
     if reading.time:
         row["time"] = reading.time.isoformat(timespec="milliseconds").replace("+00:00", "Z")
-    return row
+    return row | {"rhythm": reading.rhythm}
 
 
 def csv_line(cells: Iterable[object]) -> str:

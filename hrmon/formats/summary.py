@@ -8,9 +8,12 @@ from hrmon.dsp.beats import Beat
 from hrmon.dsp.variability import variability
 from hrmon.errors import NoReadingError
 from hrmon.model.reading import Reading
+from hrmon.model.rhythm import Rhythm
 from hrmon.model.status import Status
+from hrmon.text import with_unit
 
 BEATS_KEPT = 20_000  # about four hours
+LASTING = 0.25  # of the seconds with a rhythm
 
 
 @dataclass
@@ -22,17 +25,30 @@ class Summary:
     rates: Counter[float] = field(default_factory=Counter)
     breaths: Counter[float] = field(default_factory=Counter)
     statuses: Counter[tuple[Status, str]] = field(default_factory=Counter)
+    rhythms: Counter[Rhythm] = field(default_factory=Counter)
+    has_variability: bool = False
     beats: deque[Beat] = field(default_factory=lambda: deque(maxlen=BEATS_KEPT))
 
     def add(self, reading: Reading) -> None:
         self.statuses[reading.status, reading.hint] += 1
-        self.beats.extend(reading.beats)
+        if reading.rhythm:
+            self.rhythms[reading.rhythm] += 1
+        self.has_variability |= reading.rmssd_ms is not None
+        if reading.rhythm is not Rhythm.IRREGULAR:
+            self.beats.extend(reading.beats)
         for counter, value in ((self.rates, reading.bpm), (self.breaths, reading.breaths_per_min)):
             if value is not None:
                 counter[value] += 1
 
+    @property
+    def rhythm(self) -> Rhythm | None:
+        """The most uneven one that held for a fair part of the time."""
+        lasting = (rhythm for rhythm in reversed(Rhythm) if self.rhythms[rhythm] > LASTING * self.rhythms.total())
+        return next(lasting, None)
+
     def as_row(self) -> dict[str, object]:
-        rmssd, sdnn = variability(list(self.beats)) or (None, None)
+        steady = self.has_variability and self.rhythm is not Rhythm.IRREGULAR
+        rmssd, sdnn = (steady and variability(list(self.beats))) or (None, None)
         return {
             "file": self.file,
             "subject": self.subject,
@@ -42,7 +58,27 @@ class Summary:
             "rmssd_ms": rmssd and round(rmssd, 1),
             "sdnn_ms": sdnn and round(sdnn, 1),
             "breaths_per_min": _median(self.breaths),
+            "rhythm": self.rhythm,
         }
+
+
+TITLES = ("file", "subject", "estimator", "bpm", "coverage", "RMSSD", "SDNN", "breathing", "rhythm")
+
+
+def cells_of(summary: Summary) -> list[object]:
+    """Under `TITLES`, for people."""
+    row = summary.as_row()
+    return [
+        summary.file + " (simulated)" * summary.simulated,
+        summary.subject,
+        summary.estimator,
+        row["bpm"],
+        f"{row['coverage']:.0%}",
+        with_unit(row["rmssd_ms"], " ms"),
+        with_unit(row["sdnn_ms"], " ms"),
+        with_unit(row["breaths_per_min"], "/min"),
+        summary.rhythm and summary.rhythm.words,
+    ]
 
 
 class Summaries(dict[tuple[str, int, str], Summary]):

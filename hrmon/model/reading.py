@@ -6,6 +6,7 @@ from datetime import datetime
 from hrmon.arrays import Array
 from hrmon.dsp.beats import Beat
 from hrmon.dsp.spectra import Spectrum
+from hrmon.model.rhythm import Rhythm
 from hrmon.model.status import Status
 
 LEAST_CONFIDENCE = 0.7  # under it, no rate is shown
@@ -26,6 +27,7 @@ class Reading:
     rmssd_ms: float | None = None  # this and sdnn_ms cover the last minute
     sdnn_ms: float | None = None
     alarm: str | None = None  # "low", "high" or "no_reading"
+    rhythm: Rhythm | None = None  # the subject's, so the same under every estimator; None when hrmon cannot tell
     file: str = ""  # the source's name
     time: datetime | None = None  # UTC; set only while monitoring in real time
     simulated: bool = False

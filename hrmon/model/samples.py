@@ -31,6 +31,7 @@ class Observation:
     t: float
     samples: tuple[Sample, ...] = ()
     absence: Status = Status.NO_FACE  # the status of subjects without a sample
+    more: Array | None = None  # further rows of (t, r, g, b) for a lone sample, all before the next half second
 
     @classmethod
     def of_colour(cls, t: float, view: View, rgb: Array, take: int = 0) -> Self:

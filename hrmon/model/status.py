@@ -45,6 +45,7 @@ _FINGER_HINTS = {
     Status.MOVING: "Keep your finger still",
     Status.WEAK_SIGNAL: "Press more lightly, and warm a cold finger",
 }
+UNEVEN_HINT = "An uneven pulse must be counted, which takes the auto estimator and clean beats"
 GREY_HINT = "The picture has no colour, which hides most of the pulse: use a colour camera"
 
 

@@ -7,7 +7,9 @@ from typing import Self
 import numpy as np
 
 from hrmon.arrays import Array
+from hrmon.dsp.beats import Beat
 from hrmon.errors import suggest
+from hrmon.model.rhythm import Rhythm
 from hrmon.model.samples import GRID, View
 
 FS = 30.0
@@ -29,6 +31,10 @@ class Evidence:
     strength: Array  # of each in the last ten seconds, as power over the noise
     waveform: Array  # the cleaned pulse, ending with the window; up is more blood
     doubtful: Array  # for each rate, whether the wave itself speaks against it
+    beats: tuple[Beat, ...] = ()  # the window's, found by their shape alone; empty unless they are clean
+    counted: float | None = None  # the rate by counting those beats, where that is surer than the spectrum
+    rhythm: Rhythm | None = None
+    uneven: bool = False  # the beats look irregular, though it may be too soon for a verdict
 
 
 @dataclass(frozen=True, kw_only=True)

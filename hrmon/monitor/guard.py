@@ -109,7 +109,7 @@ def _checked(result: object, samples: int) -> Estimate | Status:
         raise ValueError(f"it returned {result.bpm} bpm with confidence {result.confidence}")
     if result.breaths_per_min is not None and not 0 < result.breaths_per_min < 120:
         raise ValueError(f"it returned {result.breaths_per_min} breaths a minute")
-    beats = [Beat(float(b.t), b.interval and float(b.interval), float(b.error)) for b in result.beats]
+    beats = [Beat(float(b.t), b.interval and float(b.interval), float(b.error), bool(b.early)) for b in result.beats]
     if not all(math.isfinite(beat.t + (beat.interval or 0)) for beat in beats):
         raise ValueError("a beat's time is not finite")
     spectrum = result.spectrum and Spectrum(_series(result.spectrum.bpm), _series(result.spectrum.power))

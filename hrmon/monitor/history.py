@@ -26,6 +26,12 @@ class History:
         self._times.append(t)
         self._rows.append(np.concatenate([sample.patches.ravel(), (sample.background,), sample.pose]))
 
+    def extend(self, rows: Array) -> None:
+        """Rows of a time and one colour."""
+        self.latest = float(rows[-1, 0])
+        self._times += rows[:, 0].tolist()
+        self._rows.extend(np.hstack([rows[:, 1:], np.zeros((len(rows), 5))]))
+
     def window(self) -> Window:
         self._resample()
         even = self._even

@@ -8,6 +8,7 @@ from hrmon.dsp.beats import Beat
 from hrmon.dsp.variability import variability
 from hrmon.evidence import gate
 from hrmon.model.reading import LEAST_CONFIDENCE, Reading
+from hrmon.model.rhythm import Rhythm
 from hrmon.model.status import Status, hint_for
 from hrmon.model.window import Window
 from hrmon.monitor.alarms import Alarm
@@ -29,6 +30,7 @@ class Lane:
         self._gated = config.general.gate
         self._alarm = Alarm(config.alarms, t)
         self._beats: deque[Beat] = deque()
+        self._steady_since = 0.0
         self._visit = subject.visit
 
     def read(self, t: float) -> Reading:
@@ -40,7 +42,7 @@ class Lane:
         reading = self._judge(t)
         if t.is_integer():
             self._alarm.update(t, reading.bpm if reading.confidence >= LEAST_CONFIDENCE else None)
-        return replace(reading, alarm=self._alarm.raised)
+        return replace(reading, alarm=self._alarm.raised, rhythm=self._subject.rhythm)
 
     def _judge(self, t: float) -> Reading:
         subject, kind, window = self._subject, self.choice.kind, self._subject.window
@@ -64,9 +66,13 @@ class Lane:
         if self._gated and confidence < LEAST_CONFIDENCE:
             status, hint = gate.diagnose(window)
             reading = replace(self._without_rate(t, status), hint=hint)
+            if self._subject.rhythm is Rhythm.IRREGULAR and window.evidence and window.evidence.beats:
+                reading = replace(reading, beats=self._new_beats(estimate, t))  # they are real, if hard to count
         else:
             beats = self._new_beats(estimate, t)
-            rmssd, sdnn = variability(list(self._beats)) or (None, None)
+            if window.evidence and window.evidence.uneven:
+                self._steady_since = t
+            rmssd, sdnn = variability([beat for beat in self._beats if beat.t > self._steady_since]) or (None, None)
             reading = Reading(
                 t=t,
                 subject=self._number,
@@ -98,8 +104,8 @@ class Lane:
         fresh: list[Beat] = []
         for beat in estimate.beats if t.is_integer() else ():  # only whole seconds' readings are written out
             last = self._beats[-1].t if self._beats else -1.0
-            if max(last + 30 / estimate.bpm, t - 10) < beat.t <= t - SETTLED:
-                follows = beat.interval is not None and abs(beat.t - beat.interval - last) < 0.1
+            follows = beat.interval is not None and abs(beat.t - beat.interval - last) < 0.1
+            if (follows or beat.t > last + 30 / estimate.bpm) and max(last, t - 10) < beat.t <= t - SETTLED:
                 fresh.append(beat if follows else replace(beat, interval=None))
                 self._beats.append(fresh[-1])
         while self._beats and self._beats[0].t < t - VARIABILITY_SECONDS:

@@ -55,6 +55,8 @@ class Monitor:
 
     def _tick(self) -> list[Reading]:
         t = self._ticked = self._ticked + TICK
-        for subject in self._subjects.values():
-            subject.tick(t)
-        return [lane.read(t) for lane in self._lanes.values() if t.is_integer() or lane.choice.kind.every == TICK]
+        due = [lane for lane in self._lanes.values() if t.is_integer() or lane.choice.kind.every == TICK]
+        if due:
+            for subject in self._subjects.values():
+                subject.tick(t)
+        return [lane.read(t) for lane in due]

@@ -4,7 +4,8 @@ from collections import deque
 from dataclasses import replace
 
 from hrmon.evidence import gate
-from hrmon.evidence.belief import Belief
+from hrmon.evidence.gatherer import Gatherer
+from hrmon.model.rhythm import Rhythm
 from hrmon.model.samples import Observation, Sample
 from hrmon.model.status import Status
 from hrmon.model.window import Evidence, Window
@@ -20,10 +21,14 @@ class Subject:
         self.visit = 0  # counts the fresh starts
         self.seen_for = 0.0
         self._history: History | None = None
-        self._belief = Belief()
+        self._gatherer = Gatherer()
         self._evidence: Evidence | None = None
         self._absence = Status.NO_FRAMES
         self._frame_times: deque[float] = deque(maxlen=24)
+
+    @property
+    def rhythm(self) -> Rhythm | None:
+        return self._evidence.rhythm if self._evidence and self.window else None
 
     def add(self, observation: Observation, sample: Sample | None) -> None:
         t, history = observation.t, self._history
@@ -39,12 +44,15 @@ class Subject:
             or t - history.latest > LONGEST_GAP
         ):
             history = self._history = History(t, sample)
-            self._belief, self._evidence = Belief(), None
+            self._gatherer, self._evidence = Gatherer(), None
             self.visit += 1
             if self._frame_times and t - self._frame_times[-1] > 2 * LONGEST_GAP:
                 self._frame_times.clear()
         history.add(t, sample)
         self._frame_times.append(t)
+        if observation.more is not None:
+            history.extend(observation.more)
+            self._frame_times.extend(observation.more[:, 0].tolist())
 
     def tick(self, t: float) -> None:
         history = self._history
@@ -54,10 +62,10 @@ class Subject:
         self.seen_for = t - history.started
         window = history.window()
         self.obstacle = gate.obstacle(window, self._fps())
-        if self.obstacle is Status.TOO_DARK or self.obstacle is Status.SATURATED:
-            self._history, self._absence = None, self.obstacle
+        if t.is_integer() and self.obstacle in (Status.TOO_DARK, Status.SATURATED):
+            self._history, self._absence = None, self.obstacle or self._absence
         elif t.is_integer():
-            self._evidence = self._belief.update(window)
+            self._evidence = self._gatherer.update(window)
         self.window = replace(window, evidence=self._evidence)
 
     def _fps(self) -> float:

@@ -7,7 +7,7 @@ from pathlib import Path
 from pydantic import Field
 
 from hrmon.errors import OutputError
-from hrmon.formats.rows import line_of, row_of
+from hrmon.formats.rows import row_of
 from hrmon.model.reading import Reading
 from hrmon.plugins.hookspecs import hookimpl
 from hrmon.plugins.settings import Settings as BaseSettings
@@ -30,7 +30,9 @@ class CsvSink(Sink):
         if reading.time and self._path(reading.time) != self._log.path:
             finished, self._log = self._log, self._open(reading.time)
             finished.close()
-        self._log.append(line_of(row_of(reading), self.name))
+        if "rhythm" not in self._log.columns:
+            self.warn(f"'{self._log.path}' has no rhythm column, and goes on without. A new file will have one.")
+        self._log.append(row_of(reading))
 
     def close(self) -> None:
         self._log.close()

@@ -6,21 +6,24 @@ import os
 import re
 import stat
 import time
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from hrmon.errors import OutputError, UsageError
-from hrmon.formats.rows import LOG_COLUMNS, csv_line
+from hrmon.formats.rows import LOG_COLUMNS, LOG_COLUMNS_1, csv_line, line_of
 
 SYNC_EVERY = 5.0  # seconds; more often would wear an SD card
 TAIL = 65_536
-_ROW_END = {"csv": rb"\.\d{3}Z$", "jsonl": rb'\.\d{3}Z"}$'}
+_ROW_END = {"csv": rb"\.\d{3}Z,(|regular|early_beats|irregular)$", "jsonl": rb'(\.\d{3}Z"|"rhythm": [\w"]+)}$'}
+_ROW_END_1 = rb"\.\d{3}Z$"
 
 
 class LogFile:
     def __init__(self, path: Path | None, form: str) -> None:
         """None is standard output."""
         self.path, self._form, self._synced = path, form, time.monotonic()
+        self.columns: tuple[str, ...] = LOG_COLUMNS  # a CSV file that an earlier release began keeps its own
         try:
             if path:
                 self._resume(path)
@@ -30,7 +33,8 @@ class LogFile:
         self._regular = stat.S_ISREG(os.fstat(self._file.fileno()).st_mode)
         self._needs_header = form == "csv" and not (path and self._size())
 
-    def append(self, line: str) -> None:
+    def append(self, row: Mapping[str, object]) -> None:
+        line = line_of({name: row[name] for name in self.columns if name in row}, self._form)
         data = ((csv_line(LOG_COLUMNS) if self._needs_header else "") + line).encode()
         before = self._size()
         try:
@@ -67,7 +71,8 @@ class LogFile:
             start = file.seek(max(file.seek(0, os.SEEK_END) - TAIL, 0))
             tail = file.read()
             last = tail[tail.rfind(b"\n") + 1 :]
-            if re.search(_ROW_END[self._form], last):  # a whole row, saved by an editor without its line break
+            if re.search(_ROW_END[self._form] if self.columns == LOG_COLUMNS else _ROW_END_1, last):
+                # A whole row, saved by an editor without its line break.
                 file.write(b"\n")
             elif last:
                 file.truncate(start + len(tail) - len(last))
@@ -78,6 +83,9 @@ class LogFile:
             if opening.startswith(first) or (first.startswith(opening) and not first.endswith("}")):
                 return True
         try:
-            return tuple(next(csv.reader([first])) if self._form == "csv" else json.loads(first)) == LOG_COLUMNS
+            columns = tuple(next(csv.reader([first])) if self._form == "csv" else json.loads(first))
         except (ValueError, TypeError, csv.Error):
             return False
+        if self._form == "csv" and columns == LOG_COLUMNS_1:
+            self.columns = columns
+        return columns in (LOG_COLUMNS, LOG_COLUMNS_1)

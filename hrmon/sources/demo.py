@@ -7,26 +7,26 @@ import cv2
 import numpy as np
 
 from hrmon.arrays import Array
+from hrmon.model.rhythm import Rhythm
 from hrmon.model.samples import Frame
 from hrmon.sources.base import Source
+from hrmon.sources.heart import BREATH, Heart
 from hrmon.sources.portrait import HEIGHT, WIDTH, draw_portrait
 
 FPS = 30
 BLOOD = np.array([0.69, 1.0, 0.43], np.float32)  # how much a beat darkens blue, green and red
-RESTING_BPM = (72, 58, 91, 81, 65, 104, 52, 116)
-SWINGS = ((4.0, 70.0), (2.5, 60 / 14))  # bpm and seconds: a slow wander, and fourteen breaths a minute
 
 
 class Demo(Source):
     name = "demo"
     simulated = True
 
-    def __init__(self, *, finger: bool, faces: int, duration: float | None = None) -> None:
+    def __init__(self, *, finger: bool, faces: int, rhythm: Rhythm, duration: float | None = None) -> None:
         self._finger, self._faces, self.duration = finger, 1 if finger else faces, duration
+        self._hearts = [Heart(subject + 1, rhythm) for subject in range(self._faces)]
 
     def true_bpm(self, t: float, subject: int) -> float | None:
-        """The mean over the last ten seconds, as a reading is."""
-        return 6 * (_beats(t, subject) - _beats(t - 10, subject)) if subject <= self._faces else None
+        return self._hearts[subject - 1].bpm(t) if subject <= self._faces else None
 
     def read(self) -> Iterator[Frame]:
         scenes = [_fingertip()] if self._finger else [_face(look) for look in range(self._faces)]
@@ -37,10 +37,10 @@ class Demo(Source):
             t = index / FPS
             if self.duration is not None and t > self.duration:
                 return
-            breath = np.sin(2 * np.pi * t / SWINGS[1][1])
+            breath = np.sin(2 * np.pi * t / BREATH)
             panels = []
             for subject, (still, darkening) in enumerate(scenes, 1):
-                picture = cv2.scaleAdd(darkening, -(1 + 0.1 * breath) * pulse_shape(_beats(t, subject)), still)
+                picture = cv2.scaleAdd(darkening, -(1 + 0.1 * breath) * self._hearts[subject - 1].blood(t), still)
                 grain = noise[(start := rng.integers(3 * size)) : start + size].reshape(still.shape)
                 panel = cv2.add(picture, grain, dtype=cv2.CV_8U)
                 if not self._finger:
@@ -48,17 +48,6 @@ class Demo(Source):
                     panel = cv2.warpAffine(panel, shift, (WIDTH, HEIGHT), borderMode=cv2.BORDER_REPLICATE)
                 panels.append(panel if len(scenes) == 1 else panel[:, 60:-60])
             yield Frame(t, np.hstack(panels))
-
-
-def pulse_shape(beats: float) -> float:
-    """A steep rise and a slow fall with a dicrotic wave, once for each whole beat."""
-    angle = 2 * np.pi * beats
-    return float(np.sin(angle) + 0.45 * np.sin(2 * angle - 0.3) + 0.15 * np.sin(3 * angle - 0.5))
-
-
-def _beats(t: float, subject: int) -> float:
-    swing = sum(-bpm * period / (2 * np.pi) * np.cos(2 * np.pi * t / period) for bpm, period in SWINGS)
-    return float(RESTING_BPM[subject - 1] * t + swing) / 60
 
 
 def _face(look: int) -> tuple[Array, Array]:

@@ -56,7 +56,7 @@ def _demo(config: Config, duration: float | None) -> Source:
 
     general, needs = config.general, {choice.kind.needs for choice in config.choices()}
     finger = general.mode == "finger" or (general.mode == "auto" and "finger" in needs and "face" not in needs)
-    return Demo(finger=finger, faces=general.faces, duration=duration)
+    return Demo(finger=finger, faces=general.faces, rhythm=general.demo_rhythm, duration=duration)
 
 
 def _is_camera(spec: str) -> bool:

@@ -20,10 +20,12 @@ from hrmon.tui.feed import Feed
 from hrmon.tui.selection import Selection
 from hrmon.tui.themes import THEMES
 from hrmon.tui.widgets.banner import Banner
+from hrmon.tui.widgets.beats import Intervals, Poincare
 from hrmon.tui.widgets.card import Card
 from hrmon.tui.widgets.chart import Chart
 from hrmon.tui.widgets.comparison import Comparison
 from hrmon.tui.widgets.invitation import Invitation
+from hrmon.tui.widgets.notice import Notice
 from hrmon.tui.widgets.panel import Panel
 from hrmon.tui.widgets.preview import Preview
 from hrmon.tui.widgets.rate import Rate
@@ -49,8 +51,9 @@ class MonitorApp(App[None]):
         Binding("p", "pick", "pick"),
         Binding("d", "drop", "drop"),
         Binding("c", "compare", "compare"),
+        Binding("b", "beats", "beats"),
         Binding("r", "record", "record"),
-        Binding("m", "magnify", "magnify"),
+        Binding("m", "magnify", show=False),
         Binding("s", "subject", show=False),
         Binding("t", "theme", show=False),
         Binding("space", "pause", "pause"),
@@ -74,12 +77,18 @@ class MonitorApp(App[None]):
     def compose(self) -> ComposeResult:
         board = self.board
         yield Banner(board, self.session.config.alarms)
+        yield Notice(board)
         if board.subjects > 1:
             yield Horizontal(*(Card(board, subject + 1) for subject in range(board.subjects)), id="people")
         with Container(id="pages"):
             with Horizontal(id="live"):
                 yield Vertical(Rate(board), Preview(board), id="left")
-                yield Vertical(Waveform(board), SpectrumPanel(board), Trend(board))
+                yield Vertical(
+                    Waveform(board),
+                    SpectrumPanel(board),
+                    Trend(board),
+                    Horizontal(Intervals(board), Poincare(board), id="beats"),
+                )
             yield Vertical(Comparison(board), Chart(board), id="compare")
             yield Container(*[Invitation(address) for address in [board.source.invitation] if address], id="invite")
             yield Static("The terminal is too small. hrmon needs {}×{}.".format(*SMALLEST), id="small")
@@ -89,6 +98,7 @@ class MonitorApp(App[None]):
     def on_mount(self) -> None:
         self._monitor = self.screen
         self._panels, self._banner = list(self.query(Panel)), self.query_one(Banner)
+        self._notice = self.query_one(Notice)
         self._apply_selection()
         self.call_after_refresh(self.feed.start)  # it imports SciPy, which the first paint must not wait for
         self.set_interval(1 / REFRESHES, self._follow_board)
@@ -100,7 +110,7 @@ class MonitorApp(App[None]):
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action in ("move", "go_live", "drop"):
             return self.selection.comparing
-        return not (action in ("next", "magnify") and self.selection.comparing)
+        return not (action in ("next", "magnify", "beats") and self.selection.comparing)
 
     def action_next(self) -> None:
         self.action_move(1)
@@ -129,6 +139,9 @@ class MonitorApp(App[None]):
 
     def action_magnify(self) -> None:
         self.board.magnify = not self.board.magnify
+
+    def action_beats(self) -> None:
+        self._monitor.toggle_class("beats")
 
     def action_subject(self) -> None:
         self.board.subject = self.board.subject % self.board.subjects + 1
@@ -172,6 +185,7 @@ class MonitorApp(App[None]):
             lines = [str(error)] if error else board.closing_words()
             self.push_screen(Note("Finished", "\n".join(map(printable, lines))))
         self._banner.check()
+        self._notice.check()
         if not (self.session.paused and board.source.live):
             self._redraw()
 

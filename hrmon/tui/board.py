@@ -4,6 +4,7 @@ from collections import deque
 from dataclasses import dataclass, field
 
 from hrmon.arrays import Image
+from hrmon.dsp.beats import Beat
 from hrmon.formats.reference import Reference
 from hrmon.formats.summary import Summaries
 from hrmon.model.reading import Reading
@@ -21,7 +22,7 @@ class Record:
 
     latest: Reading
     rates: deque[tuple[float, float | None]] = field(default_factory=lambda: deque(maxlen=TREND_SECONDS))
-    beats: deque[float] = field(default_factory=lambda: deque(maxlen=80))
+    beats: deque[Beat] = field(default_factory=lambda: deque(maxlen=240))
     error_sum: float = 0.0
     error_count: int = 0
 
@@ -68,7 +69,7 @@ class Board:
         if reading.t.is_integer() and not (record.rates and record.rates[-1][0] >= reading.t):
             self.summaries.add(reading)
             record.rates.append((reading.t, reading.bpm))
-            record.beats.extend(beat.t for beat in reading.beats)
+            record.beats.extend(reading.beats)
             if reading.bpm and (truth := self.truth(reading.t, reading.subject)):
                 record.error_sum += abs(reading.bpm - truth)
                 record.error_count += 1
@@ -80,4 +81,5 @@ class Board:
                 row, who = summary.as_row(), f"person {summary.subject}, " * (self.subjects > 1)
                 rate = f"median {row['bpm']:.0f} bpm ({min(summary.rates):.0f} to {max(summary.rates):.0f})"
                 lines.append(f"{who}{summary.estimator}: {rate}, read for {summary.rates.total()} s")
-        return lines if len(lines) > 1 else [*lines, "No reading."]
+        notices = {summary.rhythm.notice: None for summary in list(self.summaries.values()) if summary.rhythm}
+        return [*lines, *["No reading."] * (len(lines) == 1), *filter(None, notices)]

@@ -19,13 +19,15 @@ c      compare, or go back     d      drop the chosen row
 ↑ ↓    choose a row            enter  go live with it
 r      record the colours      m      magnify the pulse
 s      next person             t      dark or light
-space  pause                   q      quit
+b      beats and rhythm        space  pause
+q      quit
 
 Face: sit still in steady light, facing the camera.
 Fingertip: cover the lens lightly, with light behind.
 
 -- means that hrmon does not believe any rate.
-▴ marks a beat. HRV is RMSSD over the last minute.
+▴ marks a beat, and e an early one.
+HRV is RMSSD over the last minute.
 
 hrmon is not a medical device."""
 

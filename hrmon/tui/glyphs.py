@@ -30,8 +30,21 @@ def braille_cells(levels: Array, height: int) -> Array:
     before, after = np.concatenate([y[:1], y[:-1]]), np.concatenate([y[1:], y[-1:]])
     reach = np.array([y, y + np.trunc((before - y) / 2), y + np.trunc((after - y) / 2)])
     rows = np.arange(4 * height)[:, None]
-    lit = (rows >= np.fmin.reduce(reach)) & (rows <= np.fmax.reduce(reach))
-    return (lit.reshape(height, 4, -1, 2) * _DOTS[None, :, None, :]).sum(axis=(1, 3))
+    return _cells((rows >= np.fmin.reduce(reach)) & (rows <= np.fmax.reduce(reach)))
+
+
+def braille_dots(x: Array, y: Array, width: int, height: int) -> Array:
+    """A blob of four dots at each point; both coordinates run from 0 to 1. NaN is left out."""
+    known = np.isfinite(x + y)
+    columns = np.round(x[known].clip(0, 1) * (2 * width - 2)).astype(int)
+    rows = np.round((1 - y[known].clip(0, 1)) * (4 * height - 2)).astype(int)
+    lit = np.zeros((4 * height, 2 * width), bool)
+    lit[rows[:, None] + (0, 0, 1, 1), columns[:, None] + (0, 1, 0, 1)] = True
+    return _cells(lit)
+
+
+def _cells(lit: Array) -> Array:
+    return (lit.reshape(len(lit) // 4, 4, -1, 2) * _DOTS[None, :, None, :]).sum(axis=(1, 3))
 
 
 def braille_text(cells: Array) -> list[str]:

@@ -7,6 +7,7 @@ from hrmon.model.reading import Reading
 from hrmon.tui.glyphs import bars, braille_cells, braille_text
 
 LOW_BPM, HIGH_BPM = 35, 225
+AXIS = 6  # cells
 SHORTEST_TREND = 40  # seconds
 
 
@@ -57,13 +58,16 @@ def by_second(rates: list[tuple[float, float | None]], first: int, last: int) ->
     return series
 
 
-def trend_rows(series: Array, width: int, height: int) -> list[str]:
+def scale_labels(low: float, high: float, height: int) -> list[str]:
+    """A vertical axis, from the top down."""
+    ticks = {height - 1: low, 0: high} | ({height // 2: (high + low) / 2} if height % 2 and height > 4 else {})
+    return [f"{ticks[y]:4.0f} ┤" if y in ticks else "     │" for y in range(height)]
+
+
+def trend_rows(series: Array, low: float, high: float, width: int, height: int) -> list[str]:
     """Stretched or squeezed to the width."""
     series = np.pad(series, (0, max(SHORTEST_TREND - len(series), 0)), constant_values=np.nan)
     columns = series.repeat(width).reshape(width, -1)
     counts = np.isfinite(columns).sum(axis=1)
     means = np.nansum(columns, axis=1) / np.where(counts, counts, np.nan)
-    if not counts.any():
-        return [" " * width] * height
-    middle, span = (np.nanmax(means) + np.nanmin(means)) / 2, max(np.nanmax(means) - np.nanmin(means), 10)
-    return bars(0.5 + (means - middle) / span, height)
+    return bars((means - low) / (high - low), height)

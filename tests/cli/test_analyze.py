@@ -15,6 +15,7 @@ from support.scenes import wall_frames, write_video
 from support.signals import write_trace
 
 COLUMNS = ["t", "subject", "estimator", "bpm", "confidence", "status", "file", "breaths_per_min", "rmssd_ms", "alarm"]
+COLUMNS += ["rhythm"]
 
 
 def test_csv_has_a_row_for_each_second_and_estimator(face_video):
@@ -38,7 +39,7 @@ def test_json_sums_up_each_file_on_several_cores(trace):
     write_trace(Path("fast.csv"), bpm=120)
     hrmon("analyze", trace, "fast.csv", "--jobs", 2, "--output", "out.json")
     slow, fast = json.loads(Path("out.json").read_text())
-    assert list(slow) == ["file", "subject", "estimator", "bpm", "coverage", "rmssd_ms", "sdnn_ms", "breaths_per_min"]
+    assert ",".join(slow) == "file,subject,estimator,bpm,coverage,rmssd_ms,sdnn_ms,breaths_per_min,rhythm"
     assert (slow["bpm"], fast["bpm"]) == pytest.approx((75, 120), abs=0.5)
     assert slow["breaths_per_min"] is None
 

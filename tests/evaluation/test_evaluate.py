@@ -47,7 +47,12 @@ def test_the_report_is_one_page_in_which_names_stay_text():
     hrmon("analyze", name, "-e", r"<b>$\x$=auto", "--reference", truth, "--report", "report.html")
     page = Path("report.html").read_text()
     charts = re.findall('alt="(.*?)" src="data:image/png', page)
-    assert charts == ["Bland-Altman plot", "Rate over time", "Waveform and spectrogram"]
+    assert charts == [
+        "Bland-Altman plot",
+        "Rate over time",
+        "Waveform and spectrogram",
+        "Beat intervals and Poincaré plot",
+    ]
     assert "&lt;script&gt;" in page
     assert not re.search("<script|<b>|https?://", page)
 

@@ -96,7 +96,7 @@ def test_a_full_disk_leaves_whole_rows(trace):
 
     done = hrmon("log", trace, "--speed", 100, "-o", "log.csv", status=1, preexec_fn=limit)
     assert "Free some space" in done.stderr
-    assert Path("log.csv").read_text().endswith("Z\n")
+    assert Path("log.csv").read_text().endswith("Z,\n")
     assert len(logged("log.csv")) > 2
 
 
@@ -123,3 +123,13 @@ def test_a_stuck_or_failing_sink_delays_no_other():
         wait_until(lambda: len(received) == 50)
         release.set()
     assert warnings == ["The sink 'failing' failed: ZeroDivisionError: division by zero"]
+
+
+@pytest.mark.parametrize(("kind", "name"), [(CsvSink, "log-1.csv"), (JsonLinesSink, "log-1.jsonl")])
+def test_a_log_of_version_1_is_continued_whole(kind, name):
+    before = (Path(__file__).parents[1] / "formats" / name).read_text()
+    Path(name).write_text(before.rstrip("\n"))
+    log(kind, name, 99)
+    assert Path(name).read_text().startswith(before)
+    assert logged(name) == [*range(1, 13), 99]
+    assert kind is JsonLinesSink or None not in rows_of(Path(name).read_text())[-1]

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from hrmon import Reading, Status
+from hrmon import Reading, Rhythm, Status
 from hrmon.sinks.thingspeak.entries import Entry, sum_up
 from hrmon.sinks.thingspeak.settings import ThingSpeakSettings
 from support.program import hrmon, refusal, rows_of
@@ -103,3 +103,8 @@ def test_a_wrong_key_is_reported_once_and_never_shown(server, trace, monkeypatch
 
 def test_a_missing_key_is_wrong_usage(trace):
     assert "THINGSPEAK_WRITE_KEY" in refusal("log", trace, "--thingspeak", status=2)
+
+
+def test_the_rhythm_goes_into_the_status_and_a_field_even_without_a_rate():
+    entry = summed_up([None, None], ThingSpeakSettings(field5="rhythm"), rhythm=Rhythm.IRREGULAR)
+    assert entry.values == {"field5": 2, "status": "no_face; rhythm irregular"}

@@ -170,3 +170,13 @@ def test_the_screen_looks_as_it_did(snap_compare, monkeypatch, trace, size, seco
         app.board.add(replace(reading, cost_ms=1))
     app.board.t, app.board.view = seconds, "face"
     assert snap_compare(app, terminal_size=size)
+
+
+def test_an_uneven_pulse_gets_a_notice_and_its_beats_a_view():
+    async def script(pilot):
+        await until(pilot, "The pulse is uneven. Measure again at rest")
+        await pilot.press("b")
+        await until(pilot, "Poincaré")
+        await until(pilot, "rhythm: uneven")
+
+    drive(make_app("demo", mode="finger", demo_rhythm="irregular"), script)

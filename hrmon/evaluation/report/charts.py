@@ -67,6 +67,22 @@ def signals(readings: Sequence[Reading], waveform: Array) -> str:
 
 
 @mpl.rc_context(_STYLE)  # type: ignore[arg-type, unused-ignore]
+def beats(readings: Sequence[Reading]) -> str:
+    found = [(b.t, 1000 * (b.interval or np.nan), b.early) for reading in readings for b in reading.beats]
+    t, ms, early = np.array(found).T
+    figure = Figure((10, 2.6))
+    left, right = figure.subplots(1, 2, width_ratios=(3, 1), sharey=True)
+    for axes, x in ((left, t), (right, np.append(np.nan, ms[:-1]))):
+        axes.plot(x[early == 0], ms[early == 0], ".", color=RED, ms=4)
+        axes.plot(x[early == 1], ms[early == 1], "x", color="0.1", ms=5)
+        axes.grid(alpha=0.25)
+    limits = min(np.nanmin(ms) - 30, np.nanmedian(ms) - 200), max(np.nanmax(ms) + 30, np.nanmedian(ms) + 200)
+    left.set(xlabel="seconds", ylabel="interval, ms", ylim=limits, title="Beat intervals (× is an early beat)")
+    right.set(xlabel="the interval before, ms", xlim=limits, title="Poincaré plot")
+    return _address(figure)
+
+
+@mpl.rc_context(_STYLE)  # type: ignore[arg-type, unused-ignore]
 def bland_altman(score: Score) -> str:
     figure = Figure((3.3, 2.7))
     axes = figure.add_subplot(xlabel="mean of both, bpm", ylabel="reading − reference, bpm", title=score.estimator)

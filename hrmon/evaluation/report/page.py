@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from hrmon.evaluation.report import charts
 from hrmon.evaluation.scores import TITLES, rank
 from hrmon.formats.reference import Reference
-from hrmon.formats.summary import Summaries
+from hrmon.formats.summary import TITLES as SUMMARY_TITLES
+from hrmon.formats.summary import Summaries, cells_of
 from hrmon.model.reading import Reading
 from hrmon.runs.batch import Outcome
 from hrmon.text import printable
@@ -20,6 +21,7 @@ body { font: 15px/1.5 system-ui, sans-serif; color: #1d2230; background: #fff }
 body { max-width: 64rem; margin: 2rem auto; padding: 0 1rem }
 h1::before { content: "♥ "; color: #d62f55 }
 h2 { border-top: 1px solid #dde; padding-top: 1.2rem; overflow-wrap: anywhere }
+.notice { padding: .6rem 1rem; border-radius: .5rem; background: #fdf3d9 }
 h3 { margin-bottom: 0 }
 img { width: 100% } img.small { width: 20.5rem; max-width: 100% }
 table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums }
@@ -58,18 +60,18 @@ def _recording(outcome: Outcome, truth: Reference | None, best_only: bool) -> It
     simulated = any(summary.simulated for summary in summaries.values())
     yield f"<h2>{_text(outcome.name)}{' (simulated)' * simulated}</h2>"
     yield _table(
-        ("estimator", "median bpm", "coverage", "RMSSD ms", "SDNN ms", "breaths a minute"),
-        [
-            [name, *list(summary.as_row().values())[3:]]
-            for name, summary in zip(series, summaries.values(), strict=True)
-        ],
+        SUMMARY_TITLES[2:], [[name, *cells_of(s)[3:]] for name, s in zip(series, summaries.values(), strict=True)]
     )
+    for notice in dict.fromkeys(s.rhythm.notice for s in summaries.values() if s.rhythm and s.rhythm.notice):
+        yield f'<p class="notice">{_text(notice)}</p>'
     drawn = {name: rs for name, rs in series.items() if any(r.bpm or r.spectrum for r in rs)}
     yield f'<img alt="Rate over time" src="{charts.rates(drawn, truth)}">'
     for name in sorted(drawn, key=lambda name: -sum(bool(r.bpm) for r in drawn[name]))[: 1 if best_only else None]:
         first = drawn[name][0]
         picture = charts.signals(drawn[name], outcome.waveform(first.subject, first.estimator))
         yield f'<h3>{_text(name)}</h3><img alt="Waveform and spectrogram" src="{picture}">'
+        if any(beat.interval for reading in drawn[name] for beat in reading.beats):
+            yield f'<img alt="Beat intervals and Poincaré plot" src="{charts.beats(drawn[name])}">'
 
 
 def _table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from hrmon.model.reading import Reading
+from hrmon.model.rhythm import Rhythm
 from hrmon.sinks.thingspeak.settings import ThingSpeakSettings
 
 
@@ -21,9 +22,12 @@ def sum_up(readings: Sequence[Reading], settings: ThingSpeakSettings, *, several
     assert last.time is not None
     good = [reading for reading in readings if reading.bpm is not None]
     values: dict[str, float | str] = {}
+    rhythm = next((reading.rhythm for reading in reversed(readings) if reading.rhythm), None)
     for name in (f"field{number}" for number in range(1, 9)):
         quantity = getattr(settings, name)
-        if found := [value for reading in good if (value := getattr(reading, quantity, None)) is not None]:
+        if quantity == "rhythm":
+            values |= {name: list(Rhythm).index(rhythm)} if rhythm else {}  # a field holds a number
+        elif found := [value for reading in good if (value := getattr(reading, quantity, None)) is not None]:
             values[name] = round(median(found), 2 if quantity == "confidence" else 1)
 
     commonest = Counter(reading.status for reading in readings).most_common(1)[0][0]
@@ -32,6 +36,8 @@ def sum_up(readings: Sequence[Reading], settings: ThingSpeakSettings, *, several
         words.append(f"then {last.status.value}")
     if alarms := [reading.alarm for reading in readings if reading.alarm]:
         words.append(f"alarm {alarms[-1]}")
+    if rhythm:
+        words.append(f"rhythm {rhythm}")
     if several_people:
         words.append(f"subject {last.subject}")
     if last.simulated:

@@ -11,7 +11,7 @@ from hrmon.config.layers import data_folder
 from hrmon.errors import UsageError
 from hrmon.plugins.settings import Settings
 
-Quantity = Literal["bpm", "confidence", "breaths_per_min", "rmssd_ms", "sdnn_ms", "none"]
+Quantity = Literal["bpm", "confidence", "breaths_per_min", "rmssd_ms", "sdnn_ms", "rhythm", "none"]
 
 
 class ThingSpeakSettings(Settings):

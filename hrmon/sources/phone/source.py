@@ -64,6 +64,7 @@ class Phone(LiveSource):
             "bpm": reading.bpm and math.floor(reading.bpm + 0.5),
             "words": reading.quality,
             "hint": reading.hint,
+            "notice": reading.rhythm.notice if reading.rhythm else "",
             "level": reading.progress
             if reading.status is Status.WARMING_UP
             else reading.confidence * bool(reading.bpm),

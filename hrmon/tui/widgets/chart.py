@@ -7,11 +7,10 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.tui.glyphs import braille_cells, braille_text
-from hrmon.tui.plots import by_second
+from hrmon.tui.plots import AXIS, by_second, scale_labels
 from hrmon.tui.widgets.comparison import letter
 from hrmon.tui.widgets.panel import Line, Panel
 
-AXIS = 5  # cells
 SHORTEST, LONGEST = 30, 120  # seconds
 
 
@@ -25,7 +24,7 @@ class Chart(Panel):
         first = max(last - LONGEST, 0)
         truth = by_second([(t, board.truth(t)) for t in range(first, int(board.t) + 1)], first, last)
         series = [by_second(list(board.record(label).rates), first, last) for label in board.labels]
-        self.titles("Rate over time", "* true rate · " * bool(np.isfinite(truth).any()) + f"{last - first} s")
+        self.titles("Rate over time · bpm", "* true rate · " * bool(np.isfinite(truth).any()) + f"{last - first} s")
         known = np.concatenate([truth, *series])
         if np.isnan(known).all():
             return []
@@ -43,11 +42,8 @@ class Chart(Panel):
                 x = columns[max(len(columns) - 1 - 3 * (len(cells) - 1 - owner), 0)]
                 y = drawn[:, x].argmax()
                 text[y][x], owners[y, x] = letter(owner - 1) if owner else "*", owner
-        ticks = {0: high, height - 1: low} | ({height // 2: (high + low) / 2} if height % 2 and height > 4 else {})
-        return [
-            [self.ink(f"{ticks[y]:3.0f} ┤" if y in ticks else "    │", "muted"), *self._coloured(text[y], owners[y])]
-            for y in range(height)
-        ]
+        labels = scale_labels(low, high, height)
+        return [[self.ink(labels[y], "muted"), *self._coloured(text[y], owners[y])] for y in range(height)]
 
     def _coloured(self, characters: list[str], owners: Array) -> Line:
         runs = groupby(zip(owners.tolist(), characters, strict=True), lambda cell: cell[0])

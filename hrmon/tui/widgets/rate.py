@@ -38,6 +38,8 @@ class Rate(Panel):
         )
         lines[-1][1] = self.ink("  bpm", "muted")
         below = [quality_line(self, reading), self._vitals(reading)]
+        if reading.rhythm:
+            below[0] += [self.ink(f" · {reading.rhythm.words}", "muted")]
         lines += [[]] * (height - len(lines) > 2) + below
         return [[]] * ((height - len(lines)) // 2) + [centred(line, width) for line in lines]
 
@@ -54,5 +56,5 @@ class Rate(Panel):
         record, now = self.board.record(), self.board.t - WAVE_DELAY
         if not record.latest.bpm:
             return False
-        last = max((t for t in list(record.beats) if t <= now), default=0.0)
+        last = max((beat.t for beat in list(record.beats) if beat.t <= now), default=0.0)
         return self.board.finished or (now - last) * record.latest.bpm / 60 % 1 < 0.4

@@ -4,6 +4,7 @@ from collections.abc import Hashable
 
 from rich.cells import cell_len, set_cell_size
 
+from hrmon.model.rhythm import FINGERTIP_CAN_TELL, Rhythm
 from hrmon.runs.session import Session
 from hrmon.text import clock
 from hrmon.tui.board import Board
@@ -29,10 +30,10 @@ class StatusLine(Panel):
             return "Finished"
         if self.board.source.invitation and not self.board.connected:
             return "Waiting for a phone"
+        if reading.bpm and self.board.view == "face" and reading.rhythm is None:
+            return FINGERTIP_CAN_TELL
         if reading.bpm and reading.rmssd_ms is None and self.board.record().beats:
-            return (
-                "HRV needs sharper beats: use a fingertip" if self.board.view == "face" else "HRV needs 20 clean beats"
-            )
+            return "No HRV for an uneven pulse" if reading.rhythm is Rhythm.IRREGULAR else "HRV needs 20 clean beats"
         return reading.hint
 
     def _activity(self) -> str:

@@ -1,7 +1,7 @@
 """The rate over the last minutes."""
 
 from hrmon.text import clock
-from hrmon.tui.plots import by_second, trend_rows
+from hrmon.tui.plots import AXIS, by_second, scale_labels, trend_rows
 from hrmon.tui.widgets.panel import Line, Panel
 
 
@@ -13,7 +13,10 @@ class Trend(Panel):
             return []
         first, last, values = int(rates[0][0]), int(self.board.record().latest.t), [bpm for _, bpm in rates]
         self.titles(
-            f"Trend · {clock(last - first + 1)}",
+            f"Trend · bpm · {clock(last - first + 1)}",
             f"min {min(values):.0f}  mean {sum(values) / len(values):.0f}  max {max(values):.0f}",
         )
-        return [[self.ink(row, "good")] for row in trend_rows(by_second(list(rates), first, last), width, height)]
+        low, high = 5 * (min(values) // 5) - 5, 5 * (max(values) // 5) + 5
+        rows = trend_rows(by_second(list(rates), first, last), low, high, max(width - AXIS, 1), height)
+        labels = scale_labels(low, high, height)
+        return [[self.ink(label, "muted"), self.ink(row, "good")] for label, row in zip(labels, rows, strict=True)]

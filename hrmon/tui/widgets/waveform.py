@@ -19,8 +19,8 @@ class Waveform(Panel):
         times = wave_times(self.board.t - WAVE_DELAY, seconds, width)
         marks = [" "] * width
         for beat in list(record.beats) if record.latest.bpm else ():
-            if times[0] < beat <= times[-1]:
-                marks[int(np.searchsorted(times, beat)) // 2] = "▴"
+            if times[0] < beat.t <= times[-1]:
+                marks[int(np.searchsorted(times, beat.t)) // 2] = "e" if beat.early else "▴"
         role = "pulse" if record.latest.bpm else "muted"
         rows = [[self.ink(row, role)] for row in wave_rows(record.latest, times, max(height - 1, 1))]
         return [*rows, [self.ink("".join(marks), "muted")]]

@@ -15,6 +15,7 @@ export function show(state) {
   element("bpm").textContent = state.bpm ?? "--";
   element("words").textContent = state.words;
   element("hint").textContent = state.hint;
+  element("notice").textContent = state.notice ?? "";
   element("level").value = state.level;
   clearTimeout(expiry);
   if (state.bpm) expiry = setTimeout(() => showMessage("waiting", "Waiting for the camera or the network…"), STALE_MS);

@@ -1,0 +1,42 @@
+"""The demo's heart, in each rhythm."""
+
+from bisect import bisect
+
+import numpy as np
+
+from hrmon.model.rhythm import Rhythm
+
+RESTING_BPM = (72, 58, 91, 81, 65, 104, 52, 116)
+BREATH = 60 / 14  # seconds
+SWINGS = ((4.0, 70.0), (2.5, BREATH))  # bpm and seconds: a slow wander, and the breath's
+
+
+class Heart:
+    def __init__(self, subject: int, rhythm: Rhythm) -> None:
+        self._bpm, self._rhythm = RESTING_BPM[subject - 1], rhythm
+        self._chance = np.random.default_rng(subject)
+        self._beats, self._due = [-12.0, -11.0], -11.0
+
+    def _beat_until(self, t: float) -> None:
+        while self._beats[-1] < t + 2:
+            swing = sum(bpm * np.sin(2 * np.pi * self._due / period) for bpm, period in SWINGS)
+            pace = 60 / (self._bpm + swing)
+            self._due += pace * (self._chance.uniform(0.62, 1.38) if self._rhythm is Rhythm.IRREGULAR else 1)
+            early = self._rhythm is Rhythm.EARLY_BEATS and len(self._beats) % 9 == 0
+            self._beats.append(self._due - 0.35 * pace * early)
+
+    def bpm(self, t: float) -> float:
+        """The mean over the last ten seconds, as a reading is."""
+        self._beat_until(t)
+        first, last = bisect(self._beats, t - 10), bisect(self._beats, t) - 1
+        return 60 * (last - first) / (self._beats[last] - self._beats[first])
+
+    def blood(self, t: float) -> float:
+        """Each beat rises steeply and falls slowly, and is the smaller the less time the heart had to fill."""
+        self._beat_until(t)
+        latest = bisect(self._beats, t + 0.3)
+        beats = np.array(self._beats[max(latest - 6, 0) : latest])
+        since, filled = t - beats[1:], (np.diff(beats) * self._bpm / 60).clip(0, 1.2)
+        shapes = np.exp(-since.clip(0) / 0.35) * (1 + np.tanh(since / 0.05)) / 2
+        shapes += 0.1 * np.exp(-0.5 * ((since - 0.33) / 0.07) ** 2)  # the dicrotic wave
+        return 4 * float(filled @ shapes) - 2

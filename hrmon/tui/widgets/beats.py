@@ -1,0 +1,58 @@
+"""The beats: their intervals over time, and each against the one before."""
+
+import numpy as np
+
+from hrmon.arrays import Array
+from hrmon.model.rhythm import FINGERTIP_CAN_TELL
+from hrmon.tui.glyphs import braille_dots, braille_text
+from hrmon.tui.plots import AXIS, scale_labels
+from hrmon.tui.widgets.panel import Line, Panel, centred
+
+SECONDS = 60
+
+
+class _Scatter(Panel):
+    def _intervals(self) -> Array:
+        """Rows of a time, an interval in milliseconds (NaN after a gap), and whether the beat was early."""
+        record = self.board.record()
+        recent = [beat for beat in list(record.beats) if beat.t > record.latest.t - SECONDS]
+        return np.array([(beat.t, 1000 * (beat.interval or np.nan), beat.early) for beat in recent]).reshape(-1, 3)
+
+    def _plot(self, x: Array, ms: Array, early: Array, limits: Array, ends: tuple[str, str]) -> list[Line]:
+        """`x` runs from 0 to 1, between the labels `ends`."""
+        width, height = max(self.size.width - AXIS, 1), max(self.size.height - 1, 1)
+        y = (ms - limits[0]) / (limits[1] - limits[0])
+        rows = [list(row) for row in braille_text(braille_dots(x, y, width, height))]
+        for across, up in np.column_stack([x, y])[(early > 0) & np.isfinite(x + y)]:
+            rows[min(int((1 - up) * height), height - 1)][min(int(across * width), width - 1)] = "e"
+        lines = [
+            [self.ink(label, "muted"), self.ink("".join(row), "pulse")]
+            for label, row in zip(scale_labels(limits[0], limits[1], height), rows, strict=True)
+        ]
+        return [*lines, [self.ink(" " * AXIS + ends[0] + ends[1].rjust(width - len(ends[0])), "muted")]]
+
+
+class Intervals(_Scatter):
+    def draw(self, width: int, height: int) -> list[Line]:
+        reading, (t, ms, early) = self.board.record().latest, self._intervals().T
+        self.titles("Beat intervals · ms", f"e early · rhythm: {reading.rhythm.words if reading.rhythm else '--'}")
+        if np.isnan(ms).all():
+            words = FINGERTIP_CAN_TELL if self.board.view == "face" and reading.bpm else "no beats yet"
+            return [[]] * (height // 2) + [centred([self.ink(words, "muted")], width)]
+        return self._plot(1 + (t - reading.t) / SECONDS, ms, early, _limits(ms), (f"{SECONDS} s ago", "now"))
+
+
+class Poincare(_Scatter):
+    def draw(self, width: int, height: int) -> list[Line]:
+        _, ms, early = self._intervals().T
+        self.titles("Poincaré · ms", "each against the last")
+        if np.isnan(ms).all():
+            return []
+        low, high = limits = _limits(ms)
+        return self._plot((ms[:-1] - low) / (high - low), ms[1:], early[1:], limits, (f"{low:.0f}", f"{high:.0f}"))
+
+
+def _limits(ms: Array) -> Array:
+    """Never so close that an even pulse looks wild."""
+    low, high = min(np.nanmin(ms), np.nanmedian(ms) - 150), max(np.nanmax(ms), np.nanmedian(ms) + 150)
+    return 100 * np.array([np.floor(low / 100), np.ceil(high / 100)])

@@ -1,0 +1,109 @@
+"""Uneven pulses: the rate, the verdict and what is withheld."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from hrmon import Rhythm, dsp
+from hrmon.formats.summary import Summaries
+from support.signals import (
+    assert_reads,
+    face_observations,
+    finger_observations,
+    fingertip,
+    monitor,
+    pulse_of_beats,
+    rates,
+    times,
+)
+
+T = times(60)
+
+
+def uneven(pace=0.7, seed=0):
+    return np.cumsum(pace * np.random.default_rng(seed).uniform(0.65, 1.35, 170))
+
+
+def with_early_beats():
+    beats = np.arange(0.3, 62, 0.8)
+    beats[6::12] -= 0.28
+    return beats
+
+
+def wave_of(beats):
+    """A beat is the smaller the sooner it comes."""
+    intervals = np.diff(beats, prepend=beats[0] - 0.8)
+    return sum(size * pulse_of_beats(T, [t]) for t, size in zip(beats, intervals / np.median(intervals), strict=True))
+
+
+def read(wave, estimator="auto"):
+    return monitor(finger_observations(T, fingertip(2 * wave)), estimator)
+
+
+def errors(readings, beats):
+    truth = {t: 60 / np.diff(beats[(beats > t - 10) & (beats <= t)]).mean() for t in range(12, 61)}
+    return np.array([abs(r.bpm - truth[r.t]) for r in readings if r.bpm and r.t in truth])
+
+
+@pytest.mark.parametrize(("pace", "seed"), [(0.55, 1), (0.7, 2), (1.0, 3)])
+def test_an_uneven_pulse_is_counted_named_and_given_no_variability(pace, seed):
+    readings = read(wave_of(beats := uneven(pace, seed)))
+    assert (errors(readings, beats) <= 5).sum() >= 45
+    assert {reading.rhythm for reading in readings[44:]} == {Rhythm.IRREGULAR}
+    assert sum(a.rhythm != b.rhythm for a, b in pairwise(readings)) == 1
+    assert {reading.rmssd_ms for reading in readings} == {None}
+
+
+def test_every_estimator_has_the_same_rhythm_and_none_is_vouched_for_against_the_beats():
+    readings = read(wave_of(beats := uneven()), "auto,green-cheek,pos")
+    assert all(len({r.rhythm for r in readings[start : start + 3]}) == 1 for start in range(0, len(readings), 3))
+    assert errors(readings, beats).max() < 10
+
+
+def test_early_beats_are_kept_marked_and_left_out_of_variability():
+    readings = read(wave_of(beats := with_early_beats()))
+    found = [beat for reading in readings for beat in reading.beats]
+    assert [beat.t for beat in found] == pytest.approx(beats[beats < 59.6], abs=0.04)
+    assert [beat.t for beat in found if beat.early] == pytest.approx(beats[6::12], abs=0.04)
+    summaries = Summaries()
+    for reading in readings:
+        summaries.add(reading)
+    (summary,) = summaries.values()
+    assert summary.rhythm is readings[44].rhythm is Rhythm.EARLY_BEATS
+    assert summary.as_row()["rmssd_ms"] < 10
+
+
+def test_a_beat_that_does_not_reach_the_finger_still_counts():
+    beats = np.arange(0.3, 62, 0.8)
+    readings = read(pulse_of_beats(T, np.delete(beats, slice(5, None, 9))))
+    assert_reads(readings, 75)
+    assert readings[-1].rhythm is Rhythm.EARLY_BEATS
+
+
+@pytest.mark.parametrize("breaths", [6, 12, 18])
+def test_a_young_heart_that_swings_with_the_breath_is_regular(breaths):
+    beats = [0.3]
+    while beats[-1] < 62:
+        beats.append(beats[-1] + 0.9 + 0.15 * np.sin(2 * np.pi * beats[-1] * breaths / 60))
+    assert {reading.rhythm for reading in read(wave_of(np.array(beats)))} == {None, Rhythm.REGULAR}
+
+
+@pytest.mark.parametrize("size", [0.3, 1, 100])
+def test_noise_never_makes_a_pulse_irregular(size):
+    noise = size * dsp.zscore(dsp.bandpass(np.random.default_rng(4).normal(size=len(T)), 30, 20, 200))
+    readings = read((pulse_of_beats(T, np.arange(0.3, 62, 0.8)) + 0.3 * noise) / max(size, 1))
+    assert Rhythm.IRREGULAR not in {reading.rhythm for reading in readings}
+
+
+def test_a_very_slow_pulse_is_not_doubled_and_raises_the_alarm():
+    sawtooth = np.interp(T % 2, (0, 0.3, 2), (0, 3, 0))
+    readings = read(sawtooth, "auto,green-cheek")
+    assert_reads(readings[::2], 30, since=12)
+    assert all(rate < 40 for rate in rates(readings))
+    assert readings[-2].alarm == "low"
+
+
+@pytest.mark.parametrize(("noise", "rhythm"), [(0.05, Rhythm.IRREGULAR), (3, None)])
+def test_a_face_is_judged_only_when_it_is_as_clean_as_a_fingertip(noise, rhythm):
+    assert monitor(face_observations(T, 3 * wave_of(uneven()), noise=noise))[-1].rhythm is rhythm
