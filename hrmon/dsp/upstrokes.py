@@ -13,6 +13,7 @@ REFRACTORY = 0.25  # seconds; no heart beats again sooner
 DICROTIC = 0.45  # seconds after an upstroke within which its reflected wave comes
 LEAD = 0.13  # seconds of a beat that come before its steepest point
 PLAIN, RIPPLE = 0.35, 0.2  # of the tall upstrokes nearby: what is a beat wherever it stands, and what may be one
+INEXACT = 0.04  # what one shape leaves unexplained even in flawless beats
 ROOM = 1.7  # usual intervals; a gap this long is as likely as not to hide a beat that left no ripple
 
 
@@ -60,7 +61,8 @@ def find_upstrokes(slope: Array, fs: float) -> Upstrokes | None:
         at, size, unseen = np.hstack([(at, size, unseen), (weak, ripple[felt], 0 * felt)])[:, order]
         rest, owner, steepness = _unexplained(slope, at, size, fs)
     noise = np.sqrt(np.bincount(owner, rest**2, len(at)) / np.bincount(owner, minlength=len(at)).clip(1))
-    return Upstrokes(at + 0.5, size, noise, 1.1 * noise / (size * steepness), unseen)
+    error = 1.4 * np.sqrt((noise**2 - INEXACT**2).clip(1e-4)) / (size * steepness)
+    return Upstrokes(at + 0.5, size, noise, error, unseen)
 
 
 def _without_intruders(tops: Array, size: Array) -> Array:
