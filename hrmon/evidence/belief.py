@@ -57,7 +57,13 @@ def _hand_down(lines: Lines, prior: Array, seconds: float) -> tuple[Array, Array
     support, kept, prior = lines.strength[RATES], np.ones(len(RATES)), prior.copy()
     for multiple in (2, 3):
         owns = _ownership(lines, multiple, seconds)
-        support += owns * lines.strength[np.minimum(multiple * RATES, len(BPM) - 1)] / (multiple - 1)
+        above = np.minimum(multiple * RATES, len(BPM) - 1)
+        # Slow noise hides a fundamental sooner than its harmonics. Where it could, the line speaks for both rates.
+        may_hide = np.clip(
+            (lines.amplitude[RATES] / (lines.amplitude[above] + 1e-20) / (multiple - 1) - 0.8) / 0.7, 0, 1
+        )
+        line = lines.strength[above]
+        support += np.maximum(owns * line / (multiple - 1), may_hide * (RATES >= 45) * (line - 1))
         owned = np.interp(RATES / multiple, RATES, widened(owns, 2), left=0)
         kept = np.minimum(kept, 1 - 0.8 * owned)
         if seconds <= SECONDS:  # a harmonic shows first, and must not keep that head start

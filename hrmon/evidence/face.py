@@ -1,117 +1,100 @@
-"""A face's pulse: what all its skin has in common, in blood's colour, that light and motion do not explain."""
+"""A face's pulse: what all its skin has in common, in blood's colour, that light and motion do not explain.
+
+There are three witnesses. Brightness survives a codec best. Green minus red is blind to light and shade. A projection
+of each patch's own is blind to whatever slides through that patch. At each rate, the quietest counts most.
+"""
 
 import numpy as np
 
 from hrmon.arrays import Array
-from hrmon.dsp.filters import limit_bursts, moving_median, widened
-from hrmon.evidence.lines import (
-    GAIN,
-    Lines,
-    bridge,
-    harmonics,
-    in_band,
-    noise_floor,
-    power,
-    spill,
-    sudden_steps,
-    transform,
-)
-from hrmon.model.window import Window
+from hrmon.dsp.filters import limit_bursts, moving_mean
+from hrmon.evidence.disturbances import clean
+from hrmon.evidence.lines import BPM, GAIN, Lines, harmonics, noise_floor, power, spill, transform
+from hrmon.model.window import FS, Window
 
 LUMA = np.array([0.3, 0.59, 0.11], np.float32)
-# Blood changes R, G and B as 0.43 : 1 : 0.69, so green minus red is 0.7 of the change in luma. Light gives 0.
-BLOOD = np.array([1.0, 0.7])
+BLOOD = np.array([0.54, 1.26, 0.87], np.float32)  # how a beat changes R, G and B, for a change of 1 in brightness
 LEAST_COLOUR = 0.08, 0.3  # the range of what a pulse must show, since codecs keep luma better than colour
-SHADING = 0.2  # relative change of brightness for a face width of motion
-NEGLIGIBLE = 1.7e-4  # a disturbance below this is left in: the heartbeat itself nods the head that much
-LEAK = np.array([0.2, 0.05, 0.05, 0.05, 0.05])  # how much of the light and of each motion may survive its removal
-DISTORTION = 0.03  # how much of a disturbance may come back at its harmonics, or beside it
-BLUR = 0.15  # the same for motion, which blurs the face twice in each swing
-DRIFT = 0.2  # keyframes jump in a rhythm, and this much of it is left in the drift between them
-SIDEBANDS = 16  # bpm; breathing and drift modulate a disturbance by this much
-FAINTEST = 4e-5  # relative amplitude that rounding to 8 bits leaves in a face's mean
+FAINTEST = 2.5e-5  # relative amplitude that rounding to 8 bits leaves in a face's mean
 QUIET = 0.7  # the share of the time that is no burst; generous, since a codec sends even the pulse in spurts
-RECENT = 165  # samples; a shorter look keeps a changing rate from smearing
+RECENT = 165  # samples
+CHIRPS = (-0.03, -0.015, 0.015, 0.03)  # relative changes of the rate in a second
+# For each witness: how far it is trusted at equal noise, and how steady its patches' weights are kept.
+TRUST, STEADINESS = np.array([0.6, 0.6, 1]), np.array([[100], [100], [0.5]], np.float32)
+# Stretching time, and the jolts of a moving face, make chance lines more often at high rates.
+_STRETCH_CREDIT = np.interp(BPM, (80, 200), (0.95, 0.65))[:, None]
+_JOLTS = np.interp(BPM, (95, 125), (0, 0.35))
+ROUGH = 1.2e-4, 2.5e-4  # the noise at 90 bpm over which a face goes from still to moving
 
 
 def face_lines(window: Window) -> tuple[Lines, Array]:
     """The spectral lines that may be a pulse, and the cleaned wave's slope."""
     is_skin = window.skin > 0.1
-    skin = window.skin[is_skin]
+    skin = window.skin[is_skin].astype(np.float32)
     patches = window.patches[:, is_skin].astype(np.float32)
-    slopes = _luma_and_colour(patches)
-    disturbances = np.diff(np.column_stack([window.background, SHADING * window.motion]), axis=0)
-    mean_luma = slopes[:, 0] @ skin / skin.sum()
-    steps = sudden_steps(mean_luma)
-    disturbances = in_band(bridge(disturbances, steps))
-    slopes = limit_bursts(_without(in_band(bridge(slopes, steps)), disturbances), 15, QUIET)
+    levels = patches.mean(axis=0) + 1e-3
+    shares = LUMA * levels / (levels @ LUMA)[:, None]
+    changes = np.diff(patches, axis=0) / levels
+    cleaned = clean(window, changes, changes.reshape(len(changes), -1) @ (shares * skin[:, None]).ravel() / skin.sum())
 
-    weights = skin / (slopes.var(axis=0) + 1e-14)
-    weights /= weights.sum(axis=1, keepdims=True)
-    pair = limit_bursts((slopes * weights).sum(axis=2), 20, QUIET)
-    amplitudes = transform(pair)
-    floors = np.column_stack([noise_floor(np.abs(column) ** 2) for column in amplitudes.T])
-    grey = not pair[:, 1].any()
-    mix = BLOOD * (1, not grey) / floors
-    mix /= (mix @ BLOOD)[:, None]
+    # Witness × patch × RGB, and from that time × witness × patch.
+    mixes = np.stack([shares, np.broadcast_to((-1 / 0.72, 1 / 0.72, 0), shares.shape), _projections(cleaned.changes)])
+    each = (cleaned.changes.transpose(1, 0, 2) @ mixes.transpose(1, 2, 0).astype(np.float32)).transpose(1, 2, 0)
+    each = limit_bursts(each, 15, QUIET)
+    loudness = moving_mean(each * each, 15)
+    weights = skin / (loudness + STEADINESS * loudness.mean(axis=0) + 1e-14)
+    weights /= weights.sum(axis=2, keepdims=True)
+    means = (each * weights).sum(axis=2)
+    slopes = limit_bursts(means, 20, QUIET)
+    amplitudes = transform(slopes)
+    powers = np.abs(amplitudes) ** 2
+    floors = noise_floor(powers)
 
-    whole = np.abs((amplitudes * mix).sum(axis=1)) ** 2
-    recent = np.abs((transform(pair[-RECENT:]) * mix).sum(axis=1)) ** 2 * min(RECENT / len(pair), 1)
-    artefacts = _disagreement(slopes[:, 0], weights[0]) + _leakage(disturbances) + (FAINTEST * GAIN) ** 2
-    artefacts += DRIFT**2 * _rhythm(in_band(mean_luma - moving_median(mean_luma, 5)))
-    least = _least_colour(skin @ patches[-1] / skin.sum())
-    coloured = np.ones(len(whole)) if grey else _blood_coloured(amplitudes, floors[:, 1], least)
-    colourless = whole * (coloured < 0.01)
-    artefacts += spill(colourless) + harmonics(colourless)
-    strength = coloured * (0.7 * whole + 0.35 * recent) / np.maximum(noise_floor(whole), artefacts)
-    return Lines(strength, np.sqrt(whole) / GAIN, False), -pair @ mix[60:150].mean(axis=0)
+    # Edges and codec blocks differ from patch to patch, and blood does not.
+    apart = (each - means[..., None]) * weights
+    disagreement = np.column_stack([power(apart[:, witness]).sum(axis=1) for witness in range(3)])
+    sees_light = np.abs((mixes.sum(axis=2) * weights.mean(axis=0)).sum(axis=1)).clip(0.3)
+    artefacts = disagreement + np.outer(cleaned.leakage, sees_light**2) + (FAINTEST * GAIN[:, None]) ** 2
+    grey = not slopes[:, 1].any()
+    coloured = np.ones(len(powers)) if grey else _blood_coloured(amplitudes, floors, skin @ levels / skin.sum())
+    colourless = powers * (coloured < 0.01)[:, None]
+    noise = np.maximum(floors, artefacts + spill(colourless) + np.column_stack(list(map(harmonics, colourless.T))))
+    roughness = np.interp(np.sqrt(floors[90].min()) / GAIN[90], ROUGH, (0, 1))
 
-
-def _luma_and_colour(patches: Array) -> Array:
-    """Time × (luma, green minus red) × patch, as relative changes from frame to frame."""
-    levels, changes = patches.mean(axis=0) + 1e-3, np.diff(patches, axis=0)
-    colour = changes[..., 1] / levels[:, 1] - changes[..., 0] / levels[:, 0]
-    return np.stack([changes @ LUMA / (levels @ LUMA), colour], axis=1)
-
-
-def _without(slopes: Array, disturbances: Array) -> Array:
-    """Subtract what the disturbances predict, by ridge regression."""
-    flat = slopes.reshape(len(slopes), -1)
-    normal = disturbances.T @ disturbances + len(flat) * NEGLIGIBLE**2 * np.eye(disturbances.shape[1])
-    predicted = disturbances @ np.linalg.solve(normal, disturbances.T @ flat)
-    return (flat - predicted).reshape(slopes.shape).astype(np.float32)
+    trust = (noise.min(axis=1, keepdims=True) / noise) ** 2 * TRUST * ((1, 0, 0) if grey else 1) + 1e-30
+    trust /= trust.sum(axis=1, keepdims=True)
+    strength = coloured / (1 + roughness * _JOLTS) * (trust * _lines(slopes, powers) / noise).sum(axis=1)
+    amplitude = np.sqrt((trust * powers).sum(axis=1)) / GAIN
+    return Lines(strength, amplitude, False), -slopes @ trust[60:150].mean(axis=0)
 
 
-def _disagreement(luma: Array, weights: Array) -> Array:
-    """The power that the patches' mean would have by chance. Edges and codec blocks differ by patch; blood does not."""
-    return power(luma - (luma @ weights.astype(np.float32))[:, None]) @ weights**2
+def _projections(changes: Array) -> Array:
+    """For each patch, the mix of R, G and B that keeps blood's tint and has the least variance."""
+    loudness = moving_mean(np.einsum("tpc,tpc->tp", changes, changes), 9)
+    by_patch = changes.transpose(1, 2, 0)
+    covariance = by_patch / (loudness + 0.3 * loudness.mean(axis=0) + 1e-14).T[:, None] @ by_patch.transpose(0, 2, 1)
+    covariance += (1e-3 * np.trace(covariance, axis1=1, axis2=2)[:, None, None] + 1e-9) * np.eye(3)
+    mixes = np.linalg.solve(covariance, BLOOD)
+    return mixes / (mixes @ BLOOD)[:, None]
 
 
-def _leakage(disturbances: Array) -> Array:
-    own = power(disturbances)
-    sidebands = widened(_tones(own.sum(axis=1)), SIDEBANDS)
-    size, speed = np.linalg.norm(disturbances, axis=1), np.linalg.norm(disturbances[:, 1:], axis=1)
-    return own @ LEAK**2 + DISTORTION**2 * (_rhythm(size) + sidebands) + BLUR**2 * _rhythm(speed)
+def _lines(slopes: Array, powers: Array) -> Array:
+    """A changing rate smears its line. So the last seconds count twice, and time is also stretched to undo a change."""
+    t = np.arange(len(slopes)) - (len(slopes) - 1) / 2
+    places = (t - t[0] - np.outer(CHIRPS, t * t - t[0] ** 2) / FS / 2).T.clip(0, len(t) - 1.001)
+    before, into = places.astype(int), (places % 1)[..., None]
+    stretched = (slopes[before] * (1 - into) + slopes[before + 1] * into).reshape(len(t), -1)
+    steadied = power(stretched).reshape(len(powers), len(CHIRPS), -1).max(axis=1)
+    return np.maximum(
+        0.5 * powers + 0.6 * power(slopes[-RECENT:]) * min(RECENT / len(t), 1), _STRETCH_CREDIT * steadied
+    )
 
 
-def _rhythm(signal: Array) -> Array:
-    """Its tones, with flat tops: a pointed one would push a real line beside it off its place."""
-    return widened(_tones(power(signal - signal.mean())), 5)
-
-
-def _tones(powers: Array) -> Array:
-    """What stands out of the noise, which the pulse's own floor allows for already."""
-    return np.maximum(powers - 5 * noise_floor(powers), 0)
-
-
-def _least_colour(rgb: Array) -> float:
-    """Many codecs hold colour still and send luma alone, which moves green further than the brighter red."""
-    red, green, _ = rgb + 1e-3
-    return float(np.clip(0.6 * (rgb @ LUMA) * (1 / green - 1 / red), *LEAST_COLOUR))
-
-
-def _blood_coloured(amplitudes: Array, colour_noise: Array, least: float) -> Array:
+def _blood_coloured(amplitudes: Array, floors: Array, rgb: Array) -> Array:
     """Near 0 for a line with clearly less colour than blood would give it, else near 1."""
-    luma, colour = amplitudes.T
+    # Many codecs hold colour still and send luma alone, which moves green further than the brighter red.
+    least = np.clip(0.6 * (rgb @ LUMA) * (1 / rgb[1] - 1 / rgb[0]), *LEAST_COLOUR) / 0.72
+    luma, colour, _ = amplitudes.T
     in_phase = (colour * luma.conj()).real / (np.abs(luma) + 1e-20)
-    return np.exp(-0.5 * np.maximum(least * np.abs(luma) - in_phase, 0) ** 2 / colour_noise)
+    size = np.sqrt(np.maximum(np.abs(luma) ** 2 - 2 * floors[:, 0], 0))
+    return np.exp(-0.5 * np.maximum(least * size - in_phase, 0) ** 2 / floors[:, 1])

@@ -2,13 +2,16 @@
 
 import numpy as np
 
+from hrmon.dsp.filters import widened
+from hrmon.evidence.disturbances import flickers
 from hrmon.model.rhythm import Rhythm
-from hrmon.model.status import GREY_HINT, UNEVEN_HINT, Status, hint_for
+from hrmon.model.status import FAR_HINT, FLICKER_HINT, GREY_HINT, SCREEN_HINT, UNEVEN_HINT, Status, hint_for
 from hrmon.model.window import Window
 
 LEAST_FPS = 8.0  # two frames a beat at 240 bpm
 TOLERANCE = 5.0  # bpm
 WARM_UP = 10.0  # seconds after which a missing pulse is no longer put down to a short history
+SMALL_FACE = 70  # pixels
 DARKEST, BRIGHTEST = 10.0, 254.0
 
 
@@ -43,9 +46,12 @@ def diagnose(window: Window) -> tuple[Status, str]:
         moving = np.ptp(recent.motion, axis=0).max() > 0.15
     else:
         moving = np.ptp(rgb.sum(axis=1)) > 0.15 * colour.sum()
+    young = window.duration < WARM_UP - 0.5
+    if window.view == "face" and window.duration > 4 and (hint := _light_or_distance(window)):
+        return Status.WARMING_UP if young else Status.WEAK_SIGNAL, hint
     if moving:
         status = Status.MOVING
-    elif window.duration < WARM_UP - 0.5:
+    elif young:
         status = Status.WARMING_UP
     elif window.view != "trace" and colour.max() < 40:
         status = Status.TOO_DARK
@@ -58,3 +64,15 @@ def diagnose(window: Window) -> tuple[Status, str]:
     else:
         status = Status.WEAK_SIGNAL
     return status, hint_for(status, window.view)
+
+
+def _light_or_distance(window: Window) -> str:
+    recent = window.last(10)
+    if flickers(recent):
+        return FLICKER_HINT
+    if 0 < window.face_pixels < SMALL_FACE:
+        return FAR_HINT
+    # A screen lights the face in jumps that neither the wall nor the head shares.
+    jumps = np.abs(np.diff(np.log(recent.rgb("nose") + 1) - recent.background[:, None], axis=0)).max(axis=1)
+    still = (np.abs(np.diff(recent.motion, axis=0)).max(axis=1) < 0.004) & ~widened(recent.unseen, 5)[1:]
+    return SCREEN_HINT if (still & (jumps > 0.012)).sum() >= 2 else ""

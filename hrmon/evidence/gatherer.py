@@ -54,7 +54,7 @@ class Gatherer:
                 lines, _ = finger_lines(window)
             self._counted_for = 0
             support = self._belief.update(lines, window.duration)
-            doubtful = doubtful_rates(window, wave, RATES, support)
+            doubtful = doubtful_rates(window, wave, RATES, support, lines.amplitude)
             if count:
                 doubtful |= np.abs(RATES - count.bpm) > 5 + count.spread
             count = None

@@ -64,6 +64,11 @@ def noise_floor(powers: Array) -> Array:
     return (np.exp(_POWER_LAW @ fit + 0.55).T * _BAND_GAIN**2).T
 
 
+def tones(powers: Array) -> Array:
+    """What stands out of the noise."""
+    return np.maximum(powers - 5 * noise_floor(powers), 0)
+
+
 def spill(powers: Array) -> Array:
     """What lines that are known to be no pulse leak into other rates, through the window's side lobes."""
     return _SIDE_LOBES[:, : len(powers)] @ powers.astype(np.float32)

@@ -10,6 +10,7 @@ from hrmon.model.status import Status
 
 View = Literal["face", "finger", "trace"]
 GRID = 8  # a face is measured as GRID × GRID patches
+LONGEST_ABSENCE = 6.0  # seconds for which a face may be out of sight and keep its history
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Sample:
     take: int = 0  # changes whenever the subject may be somebody else
     background: float = 0.0  # logarithm of the brightness around the face, from an arbitrary origin
     pose: Array = field(default_factory=lambda: np.zeros(4))
+    face_pixels: float = 0.0  # only for advice, and so not recorded
 
 
 @dataclass(frozen=True)

@@ -46,6 +46,10 @@ _FINGER_HINTS = {
     Status.WEAK_SIGNAL: "Press more lightly, and warm a cold finger",
 }
 UNEVEN_HINT = "An uneven pulse must be counted, which takes the auto estimator and clean beats"
+FLICKER_HINT = "The light flickers: use daylight, or another lamp"
+SCREEN_HINT = "The light on your face keeps changing: dim the screen, or add a steady lamp"
+FAR_HINT = "The face is small in the picture: come closer"
+AFRESH_HINT = "Starting afresh: the last face or finger left, or this may be somebody else"
 GREY_HINT = "The picture has no colour, which hides most of the pulse: use a colour camera"
 
 

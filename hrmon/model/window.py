@@ -1,6 +1,6 @@
 """What an estimator sees."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Self
 
@@ -46,6 +46,8 @@ class Window:
     patches: Array  # time × patch × RGB: 64 patches of a face, row by row, or else one
     background: Array  # time: logarithm of the brightness around the face; constant when unknown
     motion: Array  # time × (x, y, tilt, zoom) of the head; constant when unknown
+    unseen: Array = field(default_factory=lambda: np.zeros(0, bool))  # time: where a gap is bridged by a line
+    face_pixels: float = 0.0  # the face's width in the picture; 0 when unknown
     fs: float = FS
     evidence: Evidence | None = None  # None in the first seconds
 
@@ -62,6 +64,7 @@ class Window:
             patches=self.patches[recent],
             background=self.background[recent],
             motion=self.motion[recent],
+            unseen=self.unseen[recent],
         )
 
     def rgb(self, region: str = "face") -> Array:

@@ -10,6 +10,7 @@ from hrmon.model.samples import Sample
 from hrmon.model.window import FS, Window
 
 SECONDS_HELD = 32
+HOLE = 0.5  # seconds between samples that hide too much of a beat
 
 
 class History:
@@ -19,27 +20,34 @@ class History:
         self._edge = math.ceil(t * FS)  # the grid point up to which samples have been resampled
         self._times: list[float] = []
         self._rows: list[Array] = []
-        self._even = np.empty((0, first.patches.size + 5))
+        self._even = np.empty((0, first.patches.size + 6))
 
-    def add(self, t: float, sample: Sample) -> None:
+    def add(self, t: float, sample: Sample, *, after_break: bool = False) -> None:
+        row = np.concatenate([sample.patches.ravel(), (sample.background,), sample.pose, (0,)])
+        if self._rows and (after_break or t - self.latest > HOLE):
+            margin, unseen = 1e-3 * (t - self.latest), np.eye(len(row))[-1]
+            self._times += [self.latest + margin, t - margin]
+            self._rows += [self._rows[-1] + unseen, row + unseen]
         self.latest = t
         self._times.append(t)
-        self._rows.append(np.concatenate([sample.patches.ravel(), (sample.background,), sample.pose]))
+        self._rows.append(row)
 
     def extend(self, rows: Array) -> None:
         """Rows of a time and one colour."""
         self.latest = float(rows[-1, 0])
         self._times += rows[:, 0].tolist()
-        self._rows.extend(np.hstack([rows[:, 1:], np.zeros((len(rows), 5))]))
+        self._rows.extend(np.hstack([rows[:, 1:], np.zeros((len(rows), 6))]))
 
     def window(self) -> Window:
         self._resample()
         even = self._even
-        times = (np.arange(self._edge - len(even), self._edge) + 0.5) / FS
-        for shared in (even, times):
+        times, unseen = (np.arange(self._edge - len(even), self._edge) + 0.5) / FS, even[:, -1] > 1e-3
+        for shared in (even, times, unseen):
             shared.flags.writeable = False  # every estimator sees the same arrays
-        patches = even[:, :-5].reshape(len(even), (even.shape[1] - 5) // 3, 3)
-        return Window(view=self.view, t=times, patches=patches, background=even[:, -5], motion=even[:, -4:])
+        patches = even[:, :-6].reshape(len(even), (even.shape[1] - 6) // 3, 3)
+        return Window(
+            view=self.view, t=times, patches=patches, background=even[:, -6], motion=even[:, -5:-1], unseen=unseen
+        )
 
     def _resample(self) -> None:
         edge = math.floor(self.latest * FS + 1e-3)

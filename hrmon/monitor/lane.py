@@ -9,7 +9,7 @@ from hrmon.dsp.variability import variability
 from hrmon.evidence import gate
 from hrmon.model.reading import LEAST_CONFIDENCE, Reading
 from hrmon.model.rhythm import Rhythm
-from hrmon.model.status import Status, hint_for
+from hrmon.model.status import AFRESH_HINT, Status, hint_for
 from hrmon.model.window import Window
 from hrmon.monitor.alarms import Alarm
 from hrmon.monitor.guard import Guard
@@ -56,7 +56,7 @@ class Lane:
         if subject.seen_for < kind.warm_up - GRACE or window.duration < 1:
             return self._without_rate(t, Status.WARMING_UP)
         if not self.guard.prepare(wait=True):
-            return replace(self._without_rate(t, Status.WARMING_UP), hint="Loading the estimator")
+            return self._without_rate(t, Status.WARMING_UP, "Loading the estimator")
         result, seen, seconds = self.guard.estimate(window)
         reading = self._without_rate(t, result) if isinstance(result, Status) else self._gate(t, result, window, seen)
         return replace(reading, cost_ms=1000 * seconds)
@@ -65,7 +65,7 @@ class Lane:
         confidence = round(min(estimate.confidence, gate.confidence(window, estimate.bpm)), 2)
         if self._gated and confidence < LEAST_CONFIDENCE:
             status, hint = gate.diagnose(window)
-            reading = replace(self._without_rate(t, status), hint=hint)
+            reading = self._without_rate(t, status, hint)
             if self._subject.rhythm is Rhythm.IRREGULAR and window.evidence and window.evidence.beats:
                 reading = replace(reading, beats=self._new_beats(estimate, t))  # they are real, if hard to count
         else:
@@ -89,14 +89,17 @@ class Lane:
             reading, confidence=confidence, waveform=estimate.waveform, waveform_t=times, spectrum=estimate.spectrum
         )
 
-    def _without_rate(self, t: float, status: Status) -> Reading:
+    def _without_rate(self, t: float, status: Status, hint: str = "") -> Reading:
         window, warm_up = self._subject.window, max(self.choice.kind.warm_up, gate.WARM_UP)
+        hint = hint or hint_for(status, window.view if window else "")
+        if self._subject.visit > 1 and hint == hint_for(Status.WARMING_UP, ""):
+            hint = AFRESH_HINT
         return Reading(
             t=t,
             subject=self._number,
             estimator=self.choice.label,
             status=status,
-            hint=hint_for(status, window.view if window else ""),
+            hint=hint,
             progress=min(self._subject.seen_for / warm_up, 1.0) if status is Status.WARMING_UP else 1.0,
         )
 

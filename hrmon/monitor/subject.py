@@ -6,12 +6,14 @@ from dataclasses import replace
 from hrmon.evidence import gate
 from hrmon.evidence.gatherer import Gatherer
 from hrmon.model.rhythm import Rhythm
-from hrmon.model.samples import Observation, Sample
+from hrmon.model.samples import LONGEST_ABSENCE, Observation, Sample
 from hrmon.model.status import Status
 from hrmon.model.window import Evidence, Window
 from hrmon.monitor.history import History
 
-LONGEST_GAP = 1.0  # seconds; a longer one may hide a change of person, and is never bridged
+LONGEST_GAP = (
+    1.0  # seconds; a longer one may hide a change of person, and is bridged only for a face seen to be the same
+)
 
 
 class Subject:
@@ -24,6 +26,7 @@ class Subject:
         self._gatherer = Gatherer()
         self._evidence: Evidence | None = None
         self._absence = Status.NO_FRAMES
+        self._hidden, self._face_pixels = False, 0.0
         self._frame_times: deque[float] = deque(maxlen=24)
 
     @property
@@ -34,29 +37,28 @@ class Subject:
         t, history = observation.t, self._history
         if sample is None:
             self._absence = observation.absence
-            if observation.absence is not Status.NO_FRAMES:
+            self._hidden |= observation.absence is not Status.NO_FRAMES
+            if self._hidden and history and history.view != "face":  # nothing tells one fingertip from another
                 self._history = None
             return
-        self._absence = Status.NO_FRAMES
-        if (
-            not history
-            or (history.view, history.take) != (sample.view, sample.take)
-            or t - history.latest > LONGEST_GAP
-        ):
+        was_hidden, self._hidden, self._absence = self._hidden, False, Status.NO_FRAMES
+        longest = LONGEST_ABSENCE if sample.view == "face" and sample.take else LONGEST_GAP
+        if not history or (history.view, history.take) != (sample.view, sample.take) or t - history.latest > longest:
             history = self._history = History(t, sample)
             self._gatherer, self._evidence = Gatherer(), None
             self.visit += 1
-            if self._frame_times and t - self._frame_times[-1] > 2 * LONGEST_GAP:
-                self._frame_times.clear()
-        history.add(t, sample)
+        if was_hidden or (self._frame_times and t - self._frame_times[-1] > 2 * LONGEST_GAP):
+            self._frame_times.clear()
+        history.add(t, sample, after_break=was_hidden)
         self._frame_times.append(t)
+        self._face_pixels = sample.face_pixels
         if observation.more is not None:
             history.extend(observation.more)
             self._frame_times.extend(observation.more[:, 0].tolist())
 
     def tick(self, t: float) -> None:
         history = self._history
-        if history is None or t - history.latest > LONGEST_GAP:
+        if history is None or t - history.latest > LONGEST_GAP or self._hidden:
             self.window, self.obstacle = None, self._absence
             return
         self.seen_for = t - history.started
@@ -66,7 +68,7 @@ class Subject:
             self._history, self._absence = None, self.obstacle or self._absence
         elif t.is_integer():
             self._evidence = self._gatherer.update(window)
-        self.window = replace(window, evidence=self._evidence)
+        self.window = replace(window, evidence=self._evidence, face_pixels=self._face_pixels)
 
     def _fps(self) -> float:
         times = self._frame_times

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from itertools import count
 
 from hrmon.arrays import Image
-from hrmon.vision.detect import SMALLEST_FACE, Face, find_faces
+from hrmon.model.samples import LONGEST_ABSENCE
+from hrmon.vision.detect import SMALLEST_FACE, Face, find_again, find_faces
+from hrmon.vision.looks import Look
 from hrmon.vision.track import Track
 
 COARSE = 320  # pixels along the frame's longer side in the usual search
 THOROUGH_EVERY = 4.0  # seconds; tilted and small faces cost far more to look for
 DOUBTED_AFTER = 5.0  # seconds without the detector's confirmation
+BENEFIT = 1.5  # seconds
 
 
 class Crowd:
@@ -17,7 +20,7 @@ class Crowd:
         self.tracks: dict[int, Track] = {}
         self.takes: dict[int, int] = {}
         self._subjects = range(1, size + 1)
-        self._last_seen: dict[int, Face] = {}
+        self._lost: dict[int, Track] = {}
         self._new_take = count(1)
         self._next_search = self._next_thorough = self._changed_at = 0.0
 
@@ -25,12 +28,18 @@ class Crowd:
         for subject, track in list(self.tracks.items()):
             others = [other.face for other in self.tracks.values() if other is not track]
             if not track.follow(image, t) or any(_is_on_top(track.face, other) for other in others):
-                self._last_seen[subject] = self.tracks.pop(subject).face
-                self._next_search = self._changed_at = t
+                self._lost[subject] = self.tracks.pop(subject)
+                # Not in this very frame: one without the face tells the history that there is a seam.
+                self._next_search, self._changed_at = t + 1e-4, t
 
-    def forget(self) -> None:
+    def lose_all(self) -> None:
+        self._lost |= self.tracks
         self.tracks.clear()
         self._next_search = 0.0
+
+    def awaits(self, t: float, seconds: float = LONGEST_ABSENCE) -> bool:
+        """Whether somebody went out of sight only moments ago."""
+        return any(t - track.seen_at <= seconds for track in self._lost.values())
 
     def search(self, image: Image, t: float) -> None:
         if t < self._next_search:
@@ -42,11 +51,24 @@ class Crowd:
                 if len(found) >= max(self._vacancies, 1):
                     break
         for face in sorted(found, key=lambda face: face.x):
-            if subject := self._place_for(face, t):
-                self.tracks[subject], self.takes[subject] = Track(image, face, t), next(self._new_take)
-                self._changed_at = t
-        eager = not self.tracks and t - self._changed_at < 10
-        self._next_search = t + (0.25 if eager else 1.0 if self._vacancies else 5.0)
+            self._admit(image, face, t)
+        eager = self.awaits(t) or (not self.tracks and t - self._changed_at < 10)
+        self._next_search = t + (0.2 if eager else 1.0 if self._vacancies else 5.0)
+
+    def _admit(self, image: Image, face: Face, t: float) -> None:
+        look = Look.of(image, face)
+        awaited = {subject: track for subject, track in self._lost.items() if t - track.seen_at <= LONGEST_ABSENCE}
+        for subject, track in sorted(awaited.items(), key=lambda item: not face.overlaps(item[1].face)):
+            if track.recognises(look):
+                self.tracks[subject] = Track(image, face, t, self._lost.pop(subject))
+                return
+        # A face that is still half covered is like nobody, so a stranger must wait a moment for its place.
+        if self.awaits(t, BENEFIT):
+            return
+        if place := self._place_for(face, t):
+            self.tracks[place], self.takes[place] = Track(image, face, t), next(self._new_take)
+            self._lost.pop(place, None)
+            self._changed_at = t
 
     @property
     def _vacancies(self) -> int:
@@ -57,10 +79,13 @@ class Crowd:
         if not self._vacancies:
             yield from find_faces(image, COARSE // 2)
             return
+        for track in self._lost.values():
+            if t - track.seen_at <= LONGEST_ABSENCE:
+                yield from filter(None, (find_again(image, place) for place in (track.face, track.confirmed)))
         yield from find_faces(image, COARSE)
         if t < self._next_thorough:
             return
-        self._next_thorough = t + THOROUGH_EVERY
+        self._next_thorough = t + (THOROUGH_EVERY if self.tracks or t - self._changed_at > 10 else 1)
         for tilt in (22, -22):
             yield from find_faces(image, COARSE, tilt)
         for side in (2 * COARSE, 4 * COARSE, 6 * COARSE):
@@ -70,8 +95,8 @@ class Crowd:
     def _place_for(self, face: Face, t: float) -> int | None:
         free = [subject for subject in self._subjects if subject not in self.tracks]
         if free:  # whoever sat here last keeps the number; a newcomer takes an unused one
-            returning = [s for s in free if s in self._last_seen and face.overlaps(self._last_seen[s])]
-            return (returning or [s for s in free if s not in self._last_seen] or free)[0]
+            returning = [s for s in free if s in self._lost and face.overlaps(self._lost[s].face)]
+            return (returning or [s for s in free if s not in self._lost] or free)[0]
         for subject, track in self.tracks.items():  # a poster on the wall must not hold a place for good
             if t - track.confirmed_at > DOUBTED_AFTER or face.size > 1.6 * track.face.size:
                 return subject

@@ -7,7 +7,8 @@ from pathlib import Path
 import cv2
 import numpy as np
 
-from hrmon.arrays import Image
+from hrmon.arrays import Array, Image
+from hrmon.dsp.spectra import middle
 from hrmon.errors import SourceError
 
 SMALLEST_FACE = 24  # pixels in the searched picture; the cascade was trained on 20
@@ -41,13 +42,18 @@ def find_faces(image: Image, longest_side: int, tilt_degrees: float = 0, largest
     return sorted(faces, key=lambda face: (-face.size, face.x, face.y))
 
 
+def cut_square(image: Image, face: Face, side: int, face_side: float) -> tuple[Image, Array]:
+    """The face upright and `face_side` wide, in the middle of a square; and the transform that does that."""
+    to_square = cv2.getRotationMatrix2D((face.x, face.y), float(np.degrees(face.tilt)), face_side / face.size)
+    to_square[:, 2] += side / 2 - np.array([face.x, face.y])
+    return cv2.warpAffine(image, to_square, (side, side), borderMode=cv2.BORDER_REPLICATE), to_square
+
+
 def find_again(image: Image, expected: Face) -> Face | None:
     """Look for a face only where one is expected, which costs a twentieth of a search."""
     side, face_side = 64, 36
     zoom = face_side / expected.size
-    to_crop = cv2.getRotationMatrix2D((expected.x, expected.y), float(np.degrees(expected.tilt)), 2 * zoom)
-    to_crop[:, 2] += side - np.array([expected.x, expected.y])
-    crop = cv2.warpAffine(image, to_crop, (2 * side, 2 * side), borderMode=cv2.BORDER_REPLICATE)
+    crop, to_crop = cut_square(image, expected, 2 * side, 2 * face_side)
     grey = cv2.resize(cv2.cvtColor(crop, cv2.COLOR_BGR2GRAY), (side, side), interpolation=cv2.INTER_AREA)
     boxes = _detect(grey, 26, 52, neighbours=2)
     if not boxes:
@@ -61,7 +67,8 @@ def _detect(grey: Image, smallest: int, largest: int, neighbours: int) -> list[l
     if not hasattr(_per_thread, "cascade"):
         _per_thread.cascade = _load_cascade()
     # The cascade skips low-contrast windows, which would lose dim rooms and dark skin.
-    stretched = cv2.convertScaleAbs(grey, alpha=255 / max(float(np.percentile(grey[::4, ::4], 99)), 16))
+    # There is room left above, since a small face may be brighter than all the rest.
+    stretched = cv2.convertScaleAbs(grey, alpha=max(160 / max(middle(grey[::4, ::4].ravel(), 0.99), 10), 1))
     boxes = _per_thread.cascade.detectMultiScale(
         stretched, 1.12, neighbours, minSize=(smallest, smallest), maxSize=(largest, largest)
     )

@@ -12,7 +12,8 @@ from hrmon.vision.background import Background
 from hrmon.vision.crowd import Crowd
 
 DARKEST = 16  # of the brightest pixel, since a lit face may fill little of a dark room
-LONGEST_FOLLOWED_GAP = 1.0  # seconds; after a longer one it may be somebody else
+COVERED_AFTER = 1.5  # seconds; until then, what fills the picture may be a hand on its way past a face
+LONGEST_FOLLOWED_GAP = 1.0  # seconds; after a longer one the face must be found and recognised again
 
 
 class Observer:
@@ -25,12 +26,12 @@ class Observer:
     def observe(self, frame: Frame) -> Observation:
         t, image, crowd = round(frame.t, 6), frame.image, self._crowd
         if t - self._previous_t > LONGEST_FOLLOWED_GAP:
-            crowd.forget()
+            crowd.lose_all()
         self._previous_t = t
         small = finger.thumbnail(image) if frame.thumbnail is None else frame.thumbnail
         crowd.follow(image, t)
         if not crowd.tracks:
-            if self._is_covered(small):
+            if self._is_covered(small) and not crowd.awaits(t, COVERED_AFTER):
                 return Observation.of_colour(t, "finger", finger.mean_colour(image))
             if self._mode == "finger":
                 return Observation(t, absence=Status.NO_FINGER)
@@ -40,7 +41,13 @@ class Observer:
         light = self._background.measure(small, image.shape, [track.face for track in crowd.tracks.values()])
         samples = (
             Sample(
-                "face", _patch_means(track.crop), subject, crowd.takes[subject], round(light, 7), track.pose.round(6)
+                "face",
+                _patch_means(track.crop),
+                subject,
+                crowd.takes[subject],
+                round(light, 7),
+                track.pose.round(6),
+                track.face.size,
             )
             for subject, track in sorted(crowd.tracks.items())
         )

@@ -3,17 +3,21 @@
 Positions are complex numbers, so a similarity transform is `centre + axis * point`.
 """
 
+from collections import deque
+
 import cv2
 import numpy as np
 
 from hrmon.arrays import Array, Image
 from hrmon.vision.detect import Face, find_again
+from hrmon.vision.looks import SAME_PERSON, Look
 
 CROP = 128  # pixels a side of the upright face that colours are measured in
 FLOW = 64  # the same for optical flow
 WIDTH, HEIGHT = 0.85, 1.1  # of the crop, in detector boxes: less background, more forehead
 CHECK_EVERY = 2.0  # seconds between asking the detector whether this is still a face
-SAME_FACE = 0.75  # correlation between consecutive frames; under it the face is covered, gone or somebody else's
+ABRUPT = 0.9  # correlation between consecutive frames; under it the face may be covered, gone or somebody else's
+LOOKS_KEPT = 6
 STILL_A_FACE = 0.5  # correlation with the last crop that the detector accepted
 STALE_REFERENCE = 0.95
 STILL = 0.001  # face widths; after a smaller step the face is not aligned again for a while
@@ -32,11 +36,16 @@ _PLACES = _from_flow_pixels(_POINTS.astype(float))
 
 
 class Track:
-    def __init__(self, image: Image, face: Face, t: float) -> None:
+    def __init__(self, image: Image, face: Face, t: float, earlier: "Track | None" = None) -> None:
+        """`earlier` is the lost track of the same person."""
         self._centre = complex(face.x, face.y)
         self._axis = complex(face.size * np.exp(1j * face.tilt))
-        self._first_size = face.size
-        self.confirmed_at = self._checked_at = self._resting_until = t
+        self._first_size: float = earlier._first_size if earlier else face.size
+        self._looks: deque[Look] = earlier._looks if earlier else deque(maxlen=LOOKS_KEPT)
+        self._looks.append(Look.of(image, face))
+        self._last = image, face
+        self.seen_at = self.confirmed_at = self._checked_at = self._resting_until = t
+        self.confirmed = face  # where the detector last saw it
         self._misplaced = 0
         self.crop = self._cut(image)
         self._reference = self._previous = self._accepted = _grey(self.crop)
@@ -58,7 +67,18 @@ class Track:
         return np.column_stack([points.real, points.imag])
 
     def follow(self, image: Image, t: float) -> bool:
-        """Move to this frame. False when the face is lost."""
+        """Move to this frame. False when the face is lost, and then the track stays where it last saw it."""
+        before = self._centre, self._axis
+        if not self._move(image, t):
+            self._centre, self._axis = before
+            return False
+        self._last, self.seen_at = (image, self.face), t
+        return True
+
+    def recognises(self, look: Look) -> bool:
+        return any(known.likeness(look) >= SAME_PERSON for known in self._looks)
+
+    def _move(self, image: Image, t: float) -> bool:
         if t < self._resting_until:
             self.crop = self._cut(image)
             if _likeness(_grey(self.crop), self._reference) >= STALE_REFERENCE:
@@ -73,7 +93,7 @@ class Track:
         self.crop = self._cut(image)
         grey = _grey(self.crop)
         if _likeness(grey, self._reference) < STALE_REFERENCE:
-            if _likeness(grey, self._previous) < SAME_FACE:
+            if _likeness(grey, self._previous) < ABRUPT and not self._is_same_person(image):
                 return False
             self._reference = grey
         self._previous = grey
@@ -81,6 +101,10 @@ class Track:
         if not (0 <= self._centre.real < width and 0 <= self._centre.imag < height):
             return False
         return self._check(image, grey, t)
+
+    def _is_same_person(self, image: Image) -> bool:
+        look = Look.of(image, self.face)
+        return Look.of(*self._last).likeness(look) >= SAME_PERSON or self.recognises(look)
 
     def _check(self, image: Image, grey: Image, t: float) -> bool:
         changed = grey is self._reference and _likeness(grey, self._accepted) < STILL_A_FACE
@@ -91,6 +115,8 @@ class Track:
         if found is None:
             return not changed
         self.confirmed_at, self._accepted = t, grey
+        self._looks.append(Look.of(image, found))
+        self.confirmed = found
         drift = abs(complex(found.x, found.y) - self._centre) / found.size
         self._misplaced = self._misplaced + 1 if drift > 0.25 else 0
         return self._misplaced < 3

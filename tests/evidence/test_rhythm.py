@@ -27,6 +27,7 @@ def uneven(pace=0.7, seed=0):
 
 def with_early_beats():
     beats = np.arange(0.3, 62, 0.8)
+    beats += 0.015 * np.sin(1.5 * beats)
     beats[6::12] -= 0.28
     return beats
 
@@ -71,7 +72,7 @@ def test_early_beats_are_kept_marked_and_left_out_of_variability():
         summaries.add(reading)
     (summary,) = summaries.values()
     assert summary.rhythm is readings[44].rhythm is Rhythm.EARLY_BEATS
-    assert summary.as_row()["rmssd_ms"] < 10
+    assert summary.as_row()["rmssd_ms"] < 25  # 160 with them
 
 
 def test_a_beat_that_does_not_reach_the_finger_still_counts():

@@ -8,6 +8,7 @@ from skimage.data import astronaut
 
 from hrmon.model.samples import Frame
 from hrmon.monitor.monitor import Monitor
+from hrmon.sources.portrait import draw_portrait
 from hrmon.vision.observer import Observer
 from support.signals import BLOOD, FINGER, pulse, times
 
@@ -31,6 +32,15 @@ def face_frames(bpm, seconds=14, *, fps=30, light=None, shift=None, tilt=0, stre
             move[0, 2] += shift(when) if shift else 0
             image = cv2.warpAffine(image, move, (WIDTH, HEIGHT), borderMode=cv2.BORDER_REFLECT)
         yield Frame(float(when), cv2.add(image, grain, dtype=cv2.CV_8U))
+
+
+def stranger_frames(bpm, seconds, start):
+    """The demo's drawn face, where the astronaut's was."""
+    picture, skin = draw_portrait()
+    picture, t = picture.astype(np.float32), times(seconds)[1:]
+    blood = picture * skin[..., None] * BLOOD[::-1].astype(np.float32)
+    for when, beat, grain in zip(t, pulse(t, bpm), _grain(), strict=False):
+        yield Frame(start + float(when), cv2.add(picture - np.float32(0.005 * beat) * blood, grain, dtype=cv2.CV_8U))
 
 
 def finger_frames(bpm, seconds=14):

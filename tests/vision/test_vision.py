@@ -8,7 +8,7 @@ from hrmon import Status
 from hrmon.errors import SourceError
 from hrmon.model.samples import Frame
 from hrmon.vision import detect
-from support.scenes import face_frames, finger_frames, wall_frames, watch
+from support.scenes import face_frames, finger_frames, stranger_frames, wall_frames, watch
 from support.signals import assert_reads, configured, rates
 
 
@@ -43,12 +43,47 @@ def test_a_fixed_mode_looks_for_nothing_else():
     assert watch(finger_frames(70, 2), configured(mode="face"))[-1].status is Status.NO_FACE
 
 
-def test_a_lost_face_is_looked_for_again():
-    later = (Frame(frame.t + 13.1, frame.image) for frame in face_frames(105, 13))
-    readings = watch([*face_frames(65, 10), *wall_frames(3, start=10), *later], configured())
+def hand(frame):
+    image = frame.image.copy()
+    return cv2.ellipse(image, (int(260 * (frame.t - 11)), 120), (70, 150), 10, 0, 360, (135, 150, 190), -1)
+
+
+@pytest.mark.parametrize(
+    ("until", "hide"),
+    [(11.04, lambda frame: 0 * frame.image), (12.3, hand), (14, lambda _: wall_frames(1)[0].image), (13, None)],
+    ids=["a lost frame", "a hand", "a glance away", "a stalled call"],
+)
+def test_the_reading_is_back_within_two_seconds_of_the_face(until, hide):
+    frames = [
+        Frame(frame.t, hide(frame)) if 11 < frame.t < until else frame
+        for frame in face_frames(76, 17)
+        if hide or not 11 < frame.t < until
+    ]
+    readings = watch(frames, configured())
+    assert_reads(readings, 76, since=until + 2, share=1)
+    assert Status.WARMING_UP not in {reading.status for reading in readings[10:]}
+    assert [reading.bpm for reading in readings if 12 < reading.t < until] in ([], [None])
+
+
+@pytest.mark.parametrize("gap", [0, 2])
+def test_somebody_else_never_gets_the_old_rate(gap):
+    frames = [*face_frames(65, 10), *wall_frames(gap, start=10), *stranger_frames(105, 12, start=10 + gap)]
+    readings = watch(frames, configured())
     assert readings[9].bpm == pytest.approx(65, abs=3)
-    assert {reading.status for reading in readings[10:13]} == {Status.NO_FACE}
-    assert_reads(readings[10:], 105, since=23)
+    assert_reads(readings[10:], 105, since=20 + gap)
+    assert "somebody else" in readings[13].hint
+
+
+def test_a_flickering_lamp_beside_the_pulse_neither_gives_a_rate_nor_takes_it():
+    assert_reads(watch(face_frames(88, light=flickering, strength=0.002), configured()), 88)
+
+
+@pytest.mark.parametrize(
+    ("scene", "zoom", "advice"), [({"light": flickering}, 1, "flickers"), ({}, 0.5, "small in the picture")]
+)
+def test_the_hint_names_the_obstacle(scene, zoom, advice):
+    frames = (Frame(f.t, cv2.resize(f.image, None, fx=zoom, fy=zoom)) for f in face_frames(0, 11, **scene))
+    assert advice in watch(frames, configured())[-1].hint
 
 
 def test_numbers_stay_with_people_as_they_move_and_leave():
