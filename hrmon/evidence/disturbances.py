@@ -13,11 +13,11 @@ from hrmon.model.window import FS, Window
 SHADING = 0.2  # relative change of brightness for a face width of motion
 NEGLIGIBLE = 1.7e-4  # a disturbance below this is left in: the heartbeat itself nods the head that much
 LEAK = np.array([0.2, 0.05, 0.05, 0.05, 0.05])  # how much of the light and of each motion may survive its removal
-LAMP_LEAK = 0.02, 0.02, 0.05  # the same for a lamp, and for the harmonics that a codec's dead zone makes of it
-LAMP_HISS = 0.003  # and for all other rates, as it drags the picture through the levels of 8 bits
+LAMP_LEAK = 0.02, 0.02, 0.07  # the same for a lamp, and for the harmonics that a codec's dead zone makes of it
+LAMP_HISS = 0.004  # and for all other rates, as it drags the picture through the levels of 8 bits
 DISTORTION = 0.03  # how much of a disturbance may come back at its harmonics, or beside it
 BLUR = 0.15  # the same for motion, which blurs the face twice in each swing
-DRIFT = 0.3  # keyframes jump in a rhythm, and this much of it is left in the drift between them
+DRIFT = 0.25  # keyframes jump in a rhythm, and this much of it is left in the drift between them
 SIDEBANDS = 16  # bpm; breathing and drift modulate a disturbance by this much
 FLICKER = 0.003  # relative amplitude from which a tone in the room's light is a lamp's
 SPOILT = 4  # frames before the tracker gives up on a face, and after it is back, that what hid it spoils
@@ -50,7 +50,7 @@ def clean(window: Window, changes: Array, brightness: Array) -> Cleaned:
             leakage += (share * lamp.size * GAIN) ** 2 * np.exp(-(((BPM - multiple * lamp.rate) / 7) ** 4))
     steps = sudden_steps(brightness)
     known = in_band(bridge(known, steps))
-    leakage += _leakage(known) + DRIFT**2 * _rhythm(in_band(brightness - moving_median(brightness, 5)))
+    leakage += _leakage(known) + DRIFT**2 * widened(_rhythm(in_band(brightness - moving_median(brightness, 5))), 5)
     return Cleaned(_without(in_band(bridge(changes, steps)), known), leakage)
 
 

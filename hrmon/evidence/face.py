@@ -7,7 +7,7 @@ of each patch's own is blind to whatever slides through that patch. At each rate
 import numpy as np
 
 from hrmon.arrays import Array
-from hrmon.dsp.filters import limit_bursts, moving_mean
+from hrmon.dsp.filters import limit_bursts, moving_mean, widened
 from hrmon.evidence.disturbances import clean
 from hrmon.evidence.lines import BPM, GAIN, Lines, harmonics, noise_floor, power, spill, transform
 from hrmon.model.window import FS, Window
@@ -15,7 +15,8 @@ from hrmon.model.window import FS, Window
 LUMA = np.array([0.3, 0.59, 0.11], np.float32)
 BLOOD = np.array([0.54, 1.26, 0.87], np.float32)  # how a beat changes R, G and B, for a change of 1 in brightness
 LEAST_COLOUR = 0.08, 0.3  # the range of what a pulse must show, since codecs keep luma better than colour
-FAINTEST = 2.5e-5  # relative amplitude that rounding to 8 bits leaves in a face's mean
+FAINTEST = 2e-5  # relative amplitude that rounding to 8 bits leaves in a face's mean
+NEW = 2.75  # times that, which a codec's own patterns reach
 QUIET = 0.7  # the share of the time that is no burst; generous, since a codec sends even the pulse in spurts
 RECENT = 165  # samples
 CHIRPS = (-0.03, -0.015, 0.015, 0.03)  # relative changes of the rate in a second
@@ -27,8 +28,11 @@ _JOLTS = np.interp(BPM, (95, 125), (0, 0.35))
 ROUGH = 1.2e-4, 2.5e-4  # the noise at 90 bpm over which a face goes from still to moving
 
 
-def face_lines(window: Window) -> tuple[Lines, Array]:
-    """The spectral lines that may be a pulse, and the cleaned wave's slope."""
+def face_lines(window: Window, *, believed: bool) -> tuple[Lines, Array]:
+    """The spectral lines that may be a pulse, and the cleaned wave's slope.
+
+    A pulse that is `believed` already is followed further down than a new one is looked for.
+    """
     is_skin = window.skin > 0.1
     skin = window.skin[is_skin].astype(np.float32)
     patches = window.patches[:, is_skin].astype(np.float32)
@@ -54,8 +58,8 @@ def face_lines(window: Window) -> tuple[Lines, Array]:
     apart = (each - means[..., None]) * weights
     disagreement = np.column_stack([power(apart[:, witness]).sum(axis=1) for witness in range(3)])
     sees_light = np.abs((mixes.sum(axis=2) * weights.mean(axis=0)).sum(axis=1)).clip(0.3)
-    artefacts = disagreement + np.outer(cleaned.leakage, sees_light**2) + (FAINTEST * GAIN[:, None]) ** 2
-    grey = not slopes[:, 1].any()
+    artefacts = disagreement + np.outer(cleaned.leakage, sees_light**2) + (FAINTEST * (1 if believed else NEW) * GAIN[:, None]) ** 2
+    grey = np.ptp(levels, axis=1).max() < 0.01
     coloured = np.ones(len(powers)) if grey else _blood_coloured(amplitudes, floors, skin @ levels / skin.sum())
     colourless = powers * (coloured < 0.01)[:, None]
     noise = np.maximum(floors, artefacts + spill(colourless) + np.column_stack(list(map(harmonics, colourless.T))))
@@ -63,7 +67,9 @@ def face_lines(window: Window) -> tuple[Lines, Array]:
 
     trust = (noise.min(axis=1, keepdims=True) / noise) ** 2 * TRUST * ((1, 0, 0) if grey else 1) + 1e-30
     trust /= trust.sum(axis=1, keepdims=True)
-    strength = coloured / (1 + roughness * _JOLTS) * (trust * _lines(slopes, powers) / noise).sum(axis=1)
+    # A shorter or a stretched look also smears the lines that are no pulse.
+    lines = np.minimum(_lines(slopes, powers), 3 * widened(powers * coloured[:, None], 6))
+    strength = coloured / (1 + roughness * _JOLTS) * (trust * lines / noise).sum(axis=1)
     amplitude = np.sqrt((trust * powers).sum(axis=1)) / GAIN
     return Lines(strength, amplitude, False), -slopes @ trust[60:150].mean(axis=0)
 

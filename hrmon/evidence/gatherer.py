@@ -34,7 +34,7 @@ class Gatherer:
             return None
         on_face = window.view == "face"
         if on_face:
-            lines, slope = face_lines(window.last(SECONDS))
+            lines, slope = face_lines(window.last(SECONDS), believed=self._belief.probability.sum() > 0.99)
             slope = self._extend_slope(slope, window)
         else:
             lines, slope = self._fingertip(window)
