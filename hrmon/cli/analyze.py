@@ -41,6 +41,7 @@ def analyze(
     form: FormatOption = None,
     output: o.Output = None,
     mode: o.Mode = None,
+    fps: o.Fps = None,
     faces: o.Faces = None,
     gate: o.Gate = None,
     jobs: o.Jobs = 1,
@@ -49,6 +50,7 @@ def analyze(
     record: o.Record = None,
     report: o.Report = None,
     reference: o.Reference = None,
+    offset: o.Offset = 0,
     config_file: o.ConfigFile = None,
     sets: o.Set = None,
     plugin: o.Plugins = None,
@@ -69,7 +71,7 @@ def analyze(
         raise UsageError("--record and --reference belong to one file.", "Give one file at a time.")
     if reference and not report:
         raise UsageError("--reference is drawn in the report.", "Add --report FILE.html, or use `hrmon evaluate`.")
-    config = o.load_config(config_file, sets, plugin, estimator=estimator, mode=mode, faces=faces, gate=gate)
+    config = o.load_config(config_file, sets, plugin, estimator=estimator, mode=mode, fps=fps, faces=faces, gate=gate)
     config.choices()
     check_outputs([output, beats, waveform, report, record], [*names, *filter(None, [reference])])
     if report:
@@ -82,7 +84,7 @@ def analyze(
             for reading in outcome.readings:
                 summaries.add(reading)
             own = [summary for summary in summaries.values() if summary.file == outcome.name]
-            if error := outcome.error or without_reading(outcome.name, own):
+            if error := outcome.error or without_reading(outcome.name, own, live=False):
                 say(str(error))
             statuses.add(error.exit_status if error else 0)
             if outcome.readings or not outcome.error:
@@ -96,7 +98,7 @@ def analyze(
             if path:
                 write_out(lines(outcomes), path)
         if report:
-            truths = [reference_for(outcome, config.warn, reference) for outcome in outcomes]
+            truths = [reference_for(outcome, config, reference, offset) for outcome in outcomes]
             write_out([report_page(list(zip(outcomes, truths, strict=True)))], report)
     raise Exit(max(statuses & {1, 2}, default=min(statuses)))
 

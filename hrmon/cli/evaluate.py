@@ -14,14 +14,16 @@ from hrmon.errors import HrmonError
 
 def evaluate(
     folder: Annotated[
-        Path, Argument(metavar="FOLDER", help="Recordings with NAME.ref.csv beside them, or UBFC-rPPG's subjects.")
+        Path, Argument(metavar="FOLDER", help="Recordings with NAME.ref.csv beside them, UBFC-rPPG or PURE.")
     ],
     estimator: o.Estimators = None,
     form: FormatOption = None,
     output: o.Output = None,
     report: o.Report = None,
+    offset: o.Offset = 0,
     jobs: o.Jobs = 1,
     mode: o.Mode = None,
+    fps: o.Fps = None,
     faces: o.Faces = None,
     gate: o.Gate = None,
     config_file: o.ConfigFile = None,
@@ -39,7 +41,9 @@ def evaluate(
     from hrmon.formats.rows import csv_line, line_of
     from hrmon.runs.batch import analyse_files
 
-    config = o.load_config(config_file, sets, plugin, estimator=estimator or "all", mode=mode, faces=faces, gate=gate)
+    config = o.load_config(
+        config_file, sets, plugin, estimator=estimator or "all", mode=mode, fps=fps, faces=faces, gate=gate
+    )
     labels = [choice.label for choice in config.choices()]
     references = find_recordings(folder, config.warn)
     check_outputs([output, report], [*references, *references.values()])
@@ -52,7 +56,7 @@ def evaluate(
             try:
                 if outcome.error:
                     raise outcome.error
-                if truth := reference_for(outcome, config.warn, references[outcome.name]):
+                if truth := reference_for(outcome, config, references[outcome.name], offset):
                     recordings.append((outcome, truth))
             except HrmonError as error:
                 say(f"Left out: {error}")

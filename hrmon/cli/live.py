@@ -15,10 +15,12 @@ def _command(name: str, summary: str, *examples: str) -> Callable[..., None]:
         source_flag: o.SourceFlag = None,
         estimator: o.Estimators = None,
         mode: o.Mode = None,
+        fps: o.Fps = None,
         faces: o.Faces = None,
         gate: o.Gate = None,
         speed: o.Speed = 1.0,
         reference: o.Reference = None,
+        offset: o.Offset = 0,
         record: o.Record = None,
         output: o.Log = None,
         thingspeak: o.ThingSpeak = False,
@@ -32,7 +34,7 @@ def _command(name: str, summary: str, *examples: str) -> Callable[..., None]:
         logs, flags = o.log_flags(output, None)
         flags |= {"source": o.one_source(source, source_flag), "phone__host": host, "phone__port": port}
         config = o.load_config(
-            config_file, sets, plugin, estimator=estimator, mode=mode, faces=faces, gate=gate, **flags
+            config_file, sets, plugin, estimator=estimator, mode=mode, fps=fps, faces=faces, gate=gate, **flags
         )
         named = config.choices()
         sinks = [*logs, *(sink or []), *["thingspeak"] * thingspeak]
@@ -50,7 +52,13 @@ def _command(name: str, summary: str, *examples: str) -> Callable[..., None]:
         warnings = config.warn
         assert isinstance(warnings, Warnings)
         with open_session(config, sinks, speed, record) as session:
-            truth = read_reference(reference, warnings, session.source.epoch) if reference else None
+            truth = (
+                read_reference(
+                    reference, warnings, session.source.epoch, offset=offset, duration=session.source.duration
+                )
+                if reference
+                else None
+            )
             app = MonitorApp(session, truth, comparing=name == "compare", named=bool(estimator) or len(named) > 1)
             said = len(warnings.told)
             app.board.notices.extend(warnings.told)
@@ -65,7 +73,9 @@ def _command(name: str, summary: str, *examples: str) -> Callable[..., None]:
             raise app.board.failure
         if app.return_code:
             raise SystemExit(app.return_code)
-        if app.board.finished and (error := without_reading(session.source.name, app.board.summaries.values())):
+        if app.board.finished and (
+            error := without_reading(session.source.name, app.board.summaries.values(), live=session.source.live)
+        ):
             raise error
         write_out(printable(line) + "\n" for line in app.board.closing_words())
 

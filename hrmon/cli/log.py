@@ -28,6 +28,7 @@ def log(
     duration: o.Duration = None,
     estimator: o.Estimators = None,
     mode: o.Mode = None,
+    fps: o.Fps = None,
     faces: o.Faces = None,
     gate: o.Gate = None,
     speed: o.Speed = 1.0,
@@ -50,7 +51,9 @@ def log(
 
     logs, flags = o.log_flags(output, form and form.value)
     flags |= {"source": o.one_source(source, source_flag), "phone__host": host, "phone__port": port}
-    config = o.load_config(config_file, sets, plugin, estimator=estimator, mode=mode, faces=faces, gate=gate, **flags)
+    config = o.load_config(
+        config_file, sets, plugin, estimator=estimator, mode=mode, fps=fps, faces=faces, gate=gate, **flags
+    )
     sinks = [*logs, *(sink or []), *config.general.sinks, *["thingspeak"] * thingspeak]
     if not {"csv", "jsonl"} & set(sinks):
         sinks.insert(0, (form or Format.csv).value)
@@ -71,5 +74,7 @@ def log(
     if failure := session.sinks.failure:
         if not isinstance(failure, BrokenPipeError):
             raise failure
-    elif not session.stopped and (error := without_reading(session.source.name, summaries.values())):
+    elif not session.stopped and (
+        error := without_reading(session.source.name, summaries.values(), live=session.source.live)
+    ):
         raise error

@@ -18,6 +18,7 @@ def magnify(
         float | None, Option(metavar="TIMES", help="How many times the changes are enlarged; 70 by default.")
     ] = None,
     force: Annotated[bool, Option("--force", help="Replace OUT if it exists.")] = False,
+    fps: o.Fps = None,
     config_file: o.ConfigFile = None,
     sets: o.Set = None,
     plugin: o.Plugins = None,
@@ -30,7 +31,7 @@ def magnify(
     from hrmon.runs.magnify import magnify_video
     from hrmon.sources.opener import open_file
 
-    config = o.load_config(config_file, sets, plugin, magnify__gain=gain)
+    config = o.load_config(config_file, sets, plugin, fps=fps, magnify__gain=gain)
     check_outputs([output], [video])
     if output.exists() and not force:
         raise UsageError(f"'{output}' exists already.", "Choose another name, or add --force.")

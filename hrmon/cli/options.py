@@ -15,6 +15,12 @@ if TYPE_CHECKING:
     from hrmon.config.loaded import Config
 
 
+def _finite(value: float) -> float:
+    if not abs(value) < 1e10:
+        raise UsageError("--reference-offset must be a number of seconds.", "Give one such as -12.5.")
+    return value
+
+
 def _positive(value: float | None) -> float | None:
     if value is not None and not 0 < value < math.inf:
         raise UsageError("--speed and --duration must be above 0.", "Give a number such as 10.")
@@ -35,7 +41,22 @@ Estimators = Annotated[
         help="A name, several with commas, all, or a variant: jade=ica:solver=jade",
     ),
 ]
-Mode = Annotated[str | None, Option(metavar="auto|face|finger", help="What to look for.")]
+Mode = Annotated[
+    str | None,
+    Option(metavar="VIEW", help="What to look for: auto, face, finger, or skin for a picture of nothing else."),
+]
+Fps = Annotated[
+    float | None, Option(metavar="N", help="A file's true frames or samples a second, in place of its times.")
+]
+Offset = Annotated[
+    float,
+    Option(
+        "--reference-offset",
+        callback=_finite,
+        metavar="SECONDS",
+        help="How long after the recording the reference began.",
+    ),
+]
 Faces = Annotated[int | None, Option(metavar="N", help="How many people to follow, up to 8.")]
 Gate = Annotated[bool | None, Option("--gate/--no-gate", help="--no-gate shows every rate, believed or not.")]
 Speed = Annotated[
@@ -43,7 +64,9 @@ Speed = Annotated[
 ]
 Duration = Annotated[float | None, Option(callback=_positive, metavar="SECONDS", help="Stop after this long.")]
 Record = Annotated[Path | None, Option(metavar="FILE", help="Save the colour traces, for replay.")]
-Reference = Annotated[Path | None, Option(metavar="FILE", help="True rates, as a t,bpm table.")]
+Reference = Annotated[
+    Path | None, Option(metavar="FILE", help="True rates or beat intervals, from a strap or an oximeter.")
+]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a page of charts.")]
 Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write here, not to standard output.")]
 Log = Annotated[

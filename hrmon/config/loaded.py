@@ -38,7 +38,10 @@ class Config:
             {key: Given(value, "argument") for key, value in flags.items()} if isolated else collect(file, flags)
         )
         self.general = self.table("", General)
-        self.plugins = Plugins(self.general.plugins, [*TABLES, *General.model_fields], warn)
+        # Later settings take no name away from a plugin that had it.
+        self.plugins = Plugins(
+            self.general.plugins, [*TABLES, *(General.model_fields.keys() - {"fps", "demo_rhythm"})], warn
+        )
         offered = self.plugins.estimators | self.plugins.sinks
         self.models: dict[str, type[Settings]] = {"": General, **TABLES}
         self.models |= {name: plugin.Settings for name, plugin in offered.items()}

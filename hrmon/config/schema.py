@@ -12,7 +12,8 @@ from hrmon.plugins.settings import Settings
 class General(Settings):
     source: str = Field("0", description="A camera's number or device, a file, an address, demo or phone")
     estimator: str = Field("auto", description="Names or variants, separated by commas, or all")
-    mode: Literal["auto", "face", "finger"] = Field("auto", description="What to look for")
+    mode: Literal["auto", "face", "finger", "skin"] = Field("auto", description="What to look for")
+    fps: float | None = Field(None, ge=1, le=100_000, description="A file's true frames or samples a second")
     faces: int = Field(1, ge=1, le=8, description="How many people to follow")
     gate: bool = Field(True, description="Hide rates that the evidence does not support")
     plugins: list[Path] = Field([], description="Python files to load as plugins")

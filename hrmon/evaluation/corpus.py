@@ -2,14 +2,24 @@
 
 from pathlib import Path
 
+from hrmon.config.loaded import Config
 from hrmon.errors import SourceError
-from hrmon.formats.reference import Reference, read_reference, read_ubfc
+from hrmon.formats.reference import Reference, read_reference
 from hrmon.runs.batch import Outcome
 from hrmon.sources.opener import TABLE_SUFFIXES
 from hrmon.text import Warn
 
-BESIDE, UBFC = ".ref.csv", "ground_truth.txt"
-SUFFIXES = (".mp4", ".mov", ".m4v", ".avi", ".mkv", ".webm", ".mpg", ".ts", *TABLE_SUFFIXES)
+BESIDE = ".ref.csv"
+VIDEO_SUFFIXES = (".mp4", ".mov", ".m4v", ".avi", ".mkv", ".webm", ".mpg", ".ts", ".h264", ".h265", ".mjpeg")
+SUFFIXES = (*VIDEO_SUFFIXES, *TABLE_SUFFIXES, "")  # the last is a folder of pictures
+# The pattern of a reference's name, and the stem of the recording beside it; None for the reference's own.
+LAYOUTS = {
+    f"*{BESIDE}": None,
+    "*.ref.txt": None,
+    "ground_truth.txt": "vid",  # UBFC-rPPG's second set
+    "gtdump.xmp": "vid",  # and its first
+    "[0-9][0-9]-[0-9][0-9].json": None,  # PURE
+}
 
 
 def find_recordings(folder: Path, warn: Warn) -> dict[str, Path]:
@@ -17,28 +27,30 @@ def find_recordings(folder: Path, warn: Warn) -> dict[str, Path]:
     if not folder.is_dir():
         raise SourceError(f"There is no folder '{folder}'.", "Check the path.")
     found = {}
-    for reference in sorted([*folder.rglob(f"*{BESIDE}"), *folder.rglob(UBFC)]):
-        if reference.name.startswith("._"):  # what macOS leaves in archives
-            continue
-        stem = "vid" if reference.name == UBFC else reference.name.removesuffix(BESIDE)
-        beside = [path for path in reference.parent.iterdir() if path.stem == stem and path.suffix.lower() in SUFFIXES]
-        if beside:
-            found[str(min(beside, key=lambda path: SUFFIXES.index(path.suffix.lower())))] = reference
-        else:
-            warn(f"'{reference}' has no recording beside it.")
+    for pattern, fixed_stem in LAYOUTS.items():
+        for reference in folder.rglob(pattern):
+            if reference.name.startswith("._"):  # what macOS leaves in archives
+                continue
+            stem = fixed_stem or reference.stem.removesuffix(".ref")
+            beside = [
+                path for path in reference.parent.iterdir() if path.stem == stem and path.suffix.lower() in SUFFIXES
+            ]
+            if beside:
+                found[str(min(beside, key=lambda path: SUFFIXES.index(path.suffix.lower())))] = reference
+            else:
+                warn(f"'{reference}' has no recording beside it.")
     if not found:
         raise SourceError(
             f"'{folder}' holds no recording with a reference.",
-            f"Put NAME{BESIDE} beside each recording, or give a UBFC-rPPG folder.",
+            f"Put NAME{BESIDE} beside each recording, or give a folder of UBFC-rPPG or PURE.",
         )
-    return found
+    return dict(sorted(found.items()))
 
 
-def reference_for(outcome: Outcome, warn: Warn, path: Path | None) -> Reference | None:
+def reference_for(outcome: Outcome, config: Config, path: Path | None, offset: float) -> Reference | None:
     """From `path`, or else from the file beside the recording, if there is one."""
-    recording = Path(outcome.name)
-    beside = recording.with_name(recording.stem + BESIDE)
+    beside = Path(outcome.name).absolute().with_suffix(BESIDE)
     if path is None and not beside.is_file():
         return None
-    path = path or beside
-    return read_ubfc(path) if path.name == UBFC else read_reference(path, warn, outcome.epoch)
+    duration = outcome.readings[-1].t if outcome.readings else 0
+    return read_reference(path or beside, config.warn, outcome.epoch, offset=offset, duration=duration)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hrmon.formats.reference import Reference
+from hrmon.formats.reference import SCORED_FROM, Reference
 from hrmon.runs.batch import Outcome
 
 TITLES = {
@@ -67,6 +67,8 @@ def rank(recordings: Iterable[tuple[Outcome, Reference]], labels: Iterable[str])
                 scores[reading.estimator].costs.append(reading.cost_ms)
         for label, score in scores.items():
             for second, truth in reference.bpm.items():
+                if second < SCORED_FROM:
+                    continue
                 rate = rates.get((label, second))
                 if truth is None:
                     score.pulseless.append(rate is not None)

@@ -17,7 +17,7 @@ LAMP_LEAK = 0.02, 0.02, 0.07  # the same for a lamp, and for the harmonics that 
 LAMP_HISS = 0.004  # and for all other rates, as it drags the picture through the levels of 8 bits
 DISTORTION = 0.03  # how much of a disturbance may come back at its harmonics, or beside it
 BLUR = 0.15  # the same for motion, which blurs the face twice in each swing
-DRIFT = 0.25  # keyframes jump in a rhythm, and this much of it is left in the drift between them
+DRIFT = 0.3  # keyframes jump in a rhythm, and this much of it is left in the drift between them
 SIDEBANDS = 16  # bpm; breathing and drift modulate a disturbance by this much
 FLICKER = 0.003  # relative amplitude from which a tone in the room's light is a lamp's
 SPOILT = 4  # frames before the tracker gives up on a face, and after it is back, that what hid it spoils
@@ -50,7 +50,7 @@ def clean(window: Window, changes: Array, brightness: Array) -> Cleaned:
             leakage += (share * lamp.size * GAIN) ** 2 * np.exp(-(((BPM - multiple * lamp.rate) / 7) ** 4))
     steps = sudden_steps(brightness)
     known = in_band(bridge(known, steps))
-    leakage += _leakage(known) + DRIFT**2 * widened(_rhythm(in_band(brightness - moving_median(brightness, 5))), 5)
+    leakage += _leakage(known) + DRIFT**2 * _rhythm(in_band(brightness - moving_median(brightness, 5)))
     return Cleaned(_without(in_band(bridge(changes, steps)), known), leakage)
 
 

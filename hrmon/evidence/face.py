@@ -17,6 +17,7 @@ BLOOD = np.array([0.54, 1.26, 0.87], np.float32)  # how a beat changes R, G and 
 LEAST_COLOUR = 0.08, 0.3  # the range of what a pulse must show, since codecs keep luma better than colour
 FAINTEST = 2e-5  # relative amplitude that rounding to 8 bits leaves in a face's mean
 NEW = 2.75  # times that, which a codec's own patterns reach
+PLAIN = 15  # the strength from which a line needs no help
 QUIET = 0.7  # the share of the time that is no burst; generous, since a codec sends even the pulse in spurts
 RECENT = 165  # samples
 CHIRPS = (-0.03, -0.015, 0.015, 0.03)  # relative changes of the rate in a second
@@ -58,7 +59,11 @@ def face_lines(window: Window, *, believed: bool) -> tuple[Lines, Array]:
     apart = (each - means[..., None]) * weights
     disagreement = np.column_stack([power(apart[:, witness]).sum(axis=1) for witness in range(3)])
     sees_light = np.abs((mixes.sum(axis=2) * weights.mean(axis=0)).sum(axis=1)).clip(0.3)
-    artefacts = disagreement + np.outer(cleaned.leakage, sees_light**2) + (FAINTEST * (1 if believed else NEW) * GAIN[:, None]) ** 2
+    artefacts = (
+        disagreement
+        + np.outer(cleaned.leakage, sees_light**2)
+        + (FAINTEST * (1 if believed else NEW) * GAIN[:, None]) ** 2
+    )
     grey = np.ptp(levels, axis=1).max() < 0.01
     coloured = np.ones(len(powers)) if grey else _blood_coloured(amplitudes, floors, skin @ levels / skin.sum())
     colourless = powers * (coloured < 0.01)[:, None]
@@ -69,6 +74,7 @@ def face_lines(window: Window, *, believed: bool) -> tuple[Lines, Array]:
     trust /= trust.sum(axis=1, keepdims=True)
     # A shorter or a stretched look also smears the lines that are no pulse.
     lines = np.minimum(_lines(slopes, powers), 3 * widened(powers * coloured[:, None], 6))
+    lines = np.minimum(lines, np.maximum(powers, PLAIN * noise))
     strength = coloured / (1 + roughness * _JOLTS) * (trust * lines / noise).sum(axis=1)
     amplitude = np.sqrt((trust * powers).sum(axis=1)) / GAIN
     return Lines(strength, amplitude, False), -slopes @ trust[60:150].mean(axis=0)

@@ -3,7 +3,9 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 from hrmon.model.reading import Reading
 from hrmon.text import printable, spreadsheet_safe
@@ -30,3 +32,8 @@ def csv_line(cells: Iterable[object]) -> str:
 
 def line_of(row: Mapping[str, object], form: str) -> str:
     return csv_line(row.values()) if form == "csv" else json.dumps(row) + "\n"
+
+
+def is_log(path: Path) -> bool:
+    with path.open("rb") as file:
+        return bool(re.match(rb'(\xef\xbb\xbf)?(t,subject,estimator,bpm,|{"t": \d+, "subject")', file.read(60)))

@@ -9,7 +9,7 @@ from hrmon.dsp.variability import variability
 from hrmon.errors import NoReadingError
 from hrmon.model.reading import Reading
 from hrmon.model.rhythm import Rhythm
-from hrmon.model.status import Status
+from hrmon.model.status import Status, hint_for_file
 from hrmon.text import with_unit
 
 BEATS_KEPT = 20_000  # about four hours
@@ -89,7 +89,7 @@ class Summaries(dict[tuple[str, int, str], Summary]):
         self[key].add(reading)
 
 
-def without_reading(name: str, summaries: Iterable[Summary]) -> NoReadingError | None:
+def without_reading(name: str, summaries: Iterable[Summary], *, live: bool) -> NoReadingError | None:
     """Why these gave no rate at all, or None if one did."""
     statuses = sum((summary.statuses for summary in summaries), Counter[tuple[Status, str]]())
     if any(status is Status.OK for status, _ in statuses):
@@ -99,7 +99,10 @@ def without_reading(name: str, summaries: Iterable[Summary]) -> NoReadingError |
     reasons.sort(key=lambda reason: reason[0] in (Status.NEEDS_FACE, Status.NEEDS_FINGER))
     if not reasons:
         return NoReadingError(f"'{name}' is too short for a reading.", "Give at least 12 seconds.")
-    return NoReadingError(f"No reading from '{name}': {reasons[0][0].words}.", f"{reasons[0][1]}.")
+    status, hint = reasons[0]
+    return NoReadingError(
+        f"No reading from '{name}': {status.words}.", f"{hint if live else hint_for_file(status, hint)}."
+    )
 
 
 def _median(counts: Counter[float]) -> float | None:

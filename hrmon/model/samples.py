@@ -33,6 +33,7 @@ class Observation:
     t: float
     samples: tuple[Sample, ...] = ()
     absence: Status = Status.NO_FACE  # the status of subjects without a sample
+    hint: str = ""  # advice on the absence, if there is better than the usual
     more: Array | None = None  # further rows of (t, r, g, b) for a lone sample, all before the next half second
 
     @classmethod

@@ -50,6 +50,13 @@ FLICKER_HINT = "The light flickers: use daylight, or another lamp"
 SCREEN_HINT = "The light on your face keeps changing: dim the screen, or add a steady lamp"
 FAR_HINT = "The face is small in the picture: come closer"
 AFRESH_HINT = "Starting afresh: the last face or finger left, or this may be somebody else"
+SKIN_HINT = "No face is in view, but the picture looks like skin: try --mode skin"
+_FILE_HINTS = {
+    Status.NO_FACE: "It must show a whole face, or a fingertip over the lens; for a patch of skin, use --mode skin",
+    Status.NO_FINGER: "It must show a fingertip over the whole lens; for a face, leave out --mode finger",
+    Status.LOW_FRAME_RATE: "It has under 8 samples a second; if its times are wrong, give the true rate with --fps",
+    Status.NO_FRAMES: "Its samples are over a second apart; if its times are wrong, give the true rate with --fps",
+}
 GREY_HINT = "The picture has no colour, which hides most of the pulse: use a colour camera"
 
 
@@ -57,3 +64,12 @@ def hint_for(status: Status, view: str) -> str:
     if view in ("finger", "trace") and status in _FINGER_HINTS:
         return _FINGER_HINTS[status]
     return _HINTS.get(status, "")
+
+
+def hint_for_file(status: Status, hint: str) -> str:
+    """Nobody can sit differently in what has been recorded."""
+    if status in (Status.NEEDS_FACE, Status.NEEDS_FINGER):
+        return "This estimator does not fit what the file shows: choose another, or auto"
+    if hint in (SKIN_HINT, UNEVEN_HINT) or status is Status.ERROR:
+        return hint
+    return _FILE_HINTS.get(status, f"For the next recording: {hint[:1].lower()}{hint[1:]}")

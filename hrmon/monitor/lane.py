@@ -47,7 +47,7 @@ class Lane:
     def _judge(self, t: float) -> Reading:
         subject, kind, window = self._subject, self.choice.kind, self._subject.window
         if window is None:
-            return self._without_rate(t, subject.obstacle or Status.NO_FRAMES)
+            return self._without_rate(t, subject.obstacle or Status.NO_FRAMES, subject.hint)
         if not self.choice.fits(window.view):
             return self._without_rate(t, Status.NEEDS_FACE if kind.needs == "face" else Status.NEEDS_FINGER)
         self.guard.prepare(wait=False)

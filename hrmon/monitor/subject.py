@@ -21,7 +21,7 @@ class Subject:
         self.window: Window | None = None  # as of the last tick
         self.obstacle: Status | None = Status.NO_FRAMES
         self.visit = 0  # counts the fresh starts
-        self.seen_for = 0.0
+        self.seen_for, self.hint = 0.0, ""
         self._history: History | None = None
         self._gatherer = Gatherer()
         self._evidence: Evidence | None = None
@@ -36,7 +36,7 @@ class Subject:
     def add(self, observation: Observation, sample: Sample | None) -> None:
         t, history = observation.t, self._history
         if sample is None:
-            self._absence = observation.absence
+            self._absence, self.hint = observation.absence, observation.hint
             self._hidden |= observation.absence is not Status.NO_FRAMES
             if self._hidden and history and history.view != "face":  # nothing tells one fingertip from another
                 self._history = None

@@ -30,7 +30,7 @@ def analyze(
 
 def readings_of(source: Source, config: Config, tap: Callable[[Observation], None] | None = None) -> Iterator[Reading]:
     pipeline = Pipeline(source, config, PATIENCE)
-    for item in source.read():
+    for item in source.read() if tap else source.read_flat_out():
         observation = pipeline.observe(item)
         if tap:
             tap(observation)

@@ -24,6 +24,10 @@ class Source(ABC):
     def read(self) -> Iterator[Frame | Observation]:
         """Pictures, or colours that are measured already. It never blocks for long."""
 
+    def read_flat_out(self) -> Iterator[Frame | Observation]:
+        """The same, for a reader that keeps no pace: observations may come with `more`."""
+        return self.read()
+
     def close(self) -> None:  # noqa: B027
         """Let go of the device, leaving it as it was found."""
 

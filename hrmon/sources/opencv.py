@@ -1,6 +1,8 @@
 """What every use of OpenCV's video classes needs."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 import cv2
@@ -8,6 +10,8 @@ import cv2
 from hrmon.errors import SourceError
 
 LARGEST_SIDE = 8192
+# On Windows FFmpeg is a DLL with a C library of its own, which may not see what Python sets.
+OBEYS_ENVIRONMENT = os.name != "nt"
 
 
 def silence() -> None:
@@ -15,6 +19,19 @@ def silence() -> None:
     os.environ["OPENCV_FFMPEG_LOGLEVEL"] = "-8"
     os.environ.setdefault("OPENCV_VIDEOIO_V4L_SELECT_TIMEOUT", "2")  # so that a stalled camera can be restored
     cv2.utils.logging.setLogLevel(0)  # type: ignore[attr-defined, unused-ignore]
+
+
+@contextmanager
+def capture_options(options: str) -> Iterator[None]:
+    """For what is opened meanwhile. The user's own come last, and so win."""
+    name = "OPENCV_FFMPEG_CAPTURE_OPTIONS"
+    before = os.environ.get(name)
+    os.environ[name] = f"{options}|{before}" if before else options
+    try:
+        yield
+    finally:
+        os.environ.pop(name)
+        os.environ.update({name: before} if before else {})
 
 
 def check_size(capture: cv2.VideoCapture, name: str) -> None:

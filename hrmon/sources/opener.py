@@ -1,9 +1,11 @@
 """From what the user typed to a source. Each kind is imported only when it is needed."""
 
+import os
 from pathlib import Path
 
 from hrmon.config.loaded import Config
 from hrmon.errors import SourceError, UsageError
+from hrmon.formats.rows import is_log
 from hrmon.sources.base import Source
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".hrmon")
@@ -36,19 +38,28 @@ def open_file(spec: str, config: Config) -> Source:
     if spec == "demo":
         return _demo(config, DEMO_SECONDS)
     path = Path(spec).expanduser() if spec.startswith("~/") else Path(spec)
-    if "://" in spec or ((spec == "phone" or _is_camera(spec)) and not path.is_file()):
+    if "://" in spec or ((spec == "phone" or _is_camera(spec)) and not path.exists()) or spec.startswith("/dev/v"):
         raise UsageError("This command reads files, not live sources.", "Use `hrmon log` or `hrmon live` for those.")
+    fps = config.general.fps
+    if path.is_dir() and os.access(path, os.R_OK):
+        from hrmon.sources.pictures import Pictures
+
+        return Pictures(path, fps, config.warn)
     _check_readable(path)
+    if is_log(path):
+        raise UsageError(f"'{path}' is one of hrmon's logs: it holds rates, not a pulse.", "`hrmon history` reads it.")
     if path.suffix.lower() in TABLE_SUFFIXES or _is_recording(path):
         from hrmon.formats.table import Table
         from hrmon.sources.replay import Replay
         from hrmon.sources.trace import Trace
 
-        table = Table(path, "t,r,g,b")
-        return Replay(table) if table.header[0] == "hrmon_format" else Trace(table, config.general.mode, config.warn)
+        table = Table(path)
+        return (
+            Replay(table) if table.header[0] == "hrmon_format" else Trace(table, config.general.mode, fps, config.warn)
+        )
     from hrmon.sources.video import VideoFile
 
-    return VideoFile(path, config.warn)
+    return VideoFile(path, config.warn, fps)
 
 
 def _demo(config: Config, duration: float | None) -> Source:
@@ -70,9 +81,7 @@ def _is_recording(path: Path) -> bool:
 
 def _check_readable(path: Path) -> None:
     try:
-        if path.is_dir():
-            raise SourceError(f"'{path}' is a folder.", "Name the files in it, or use `hrmon evaluate`.")
-        if path.exists() and not path.is_file():
+        if path.exists() and not (path.is_file() or path.is_dir()):
             raise SourceError(f"'{path}' is a pipe or a device.", "Save it to a file first.")
         with path.open("rb") as file:
             if not file.read(1):

@@ -9,10 +9,10 @@ import numpy as np
 from hrmon.errors import SourceError
 from hrmon.formats.recording import COLUMNS, VERSION
 from hrmon.formats.table import Row, Table
+from hrmon.formats.times import DAY
 from hrmon.model.samples import GRID, Observation, Sample, View
 from hrmon.model.status import Status
 from hrmon.sources.base import Source
-from hrmon.sources.trace import LONGEST_GAP
 
 
 class Replay(Source):
@@ -34,7 +34,7 @@ class Replay(Source):
         for t, group in groupby(self._rows, lambda row: self._table.number(row, 1)):
             rows = list(group)
             try:
-                if not latest <= t < latest + LONGEST_GAP:
+                if not latest <= t < latest + DAY:
                     raise ValueError
                 latest = t
                 if rows[0][6] in get_args(View):

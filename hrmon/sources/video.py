@@ -13,6 +13,7 @@ from hrmon.errors import SourceError
 from hrmon.model.samples import Frame
 from hrmon.sources import opencv
 from hrmon.sources.base import Source
+from hrmon.sources.containers import MovieIndex, is_raw_stream, may_be_cut_off
 from hrmon.text import Warn, clock
 from hrmon.vision.finger import thumbnail
 
@@ -25,8 +26,9 @@ _TEXT_CODECS = {b"ansi", b"bint", b"xbin"}  # FFmpeg renders text files as video
 
 
 class VideoFile(Source):
-    def __init__(self, path: Path, warn: Warn) -> None:
-        self.name, self._warn = str(path), warn
+    def __init__(self, path: Path, warn: Warn, fps: float | None = None) -> None:
+        """`fps` takes the place of the file's own times."""
+        self.name, self._path, self._warn = str(path), path, warn
         opencv.silence()
         self._capture = capture = _open(opencv.file_argument(path))
         codec = (int(capture.get(cv2.CAP_PROP_FOURCC)) & 0xFFFFFFFF).to_bytes(4, "little")
@@ -36,9 +38,15 @@ class VideoFile(Source):
                 f"'{path}' is not a video that can be read, or it was cut off before its index was written.",
                 "Give a video such as MP4, MOV, AVI or WebM, or a trace named .csv.",
             )
-        fps, count = capture.get(cv2.CAP_PROP_FPS), capture.get(cv2.CAP_PROP_FRAME_COUNT)
-        self.fps = fps if 1 <= fps <= 500 else 30.0
-        self.duration = count / fps if fps > 0 and 0 < count < 1e8 else None
+        stated, count = capture.get(cv2.CAP_PROP_FPS), capture.get(cv2.CAP_PROP_FRAME_COUNT)
+        self._counts_frames, self._stretch = fps is not None or is_raw_stream(path), 1.0
+        self.fps = fps or (stated if 1 <= stated <= 500 else 30.0)
+        if fps is None and self._counts_frames:
+            self.fps = self._rate_of_raw_stream(stated)
+        elif fps is None:
+            self._undo_slow_motion()
+        playing = fps or stated / self._stretch
+        self.duration = count / playing if playing > 0 and 0 < count < 1e8 else None
         self._closed = threading.Event()
         self._decoder: threading.Thread | None = None
 
@@ -52,7 +60,7 @@ class VideoFile(Source):
         while batch := batches.get():
             yield from batch
             t = batch[-1].t
-        if self.duration and self.duration - t > max(1.5, 0.02 * self.duration):
+        if self.duration and self.duration - t > max(1.5, 0.02 * self.duration) and may_be_cut_off(self._path):
             self._warn(
                 f"'{self.name}' ends at {clock(t)} of {clock(self.duration)}: it may be cut off. Using what is there."
             )
@@ -62,6 +70,32 @@ class VideoFile(Source):
         if self._decoder:
             self._decoder.join()
         self._capture.release()
+
+    def _rate_of_raw_stream(self, stated: float) -> float:
+        """FFmpeg says 25 when the stream says nothing, unless it is offered another guess."""
+        if stated == 25:
+            with opencv.capture_options("framerate;7"):
+                stated = cv2.VideoCapture(opencv.file_argument(self._path), cv2.CAP_FFMPEG).get(cv2.CAP_PROP_FPS)
+                stated *= opencv.OBEYS_ENVIRONMENT and stated != 7
+        if not 1 <= stated <= 500:
+            self._capture.release()
+            cause = f"'{self.name}' has no timestamps and states no frame rate, so any heart rate would be a guess."
+            raise SourceError(cause, "Give the rate at which it was filmed with --fps.")
+        return stated
+
+    def _undo_slow_motion(self) -> None:
+        index = MovieIndex(self._path)
+        filmed = index.capture_fps()
+        if filmed and not 0.7 < filmed / self.fps < 1.4:
+            self._warn(
+                f"'{self.name}' was filmed at {filmed:g} frames a second and plays at {self.fps:.0f}. Using {filmed:g}."
+            )
+            self._stretch, self.fps = self.fps / filmed, filmed
+        elif not filmed and index.looks_retimed():
+            self._warn(
+                f"'{self.name}' may be slow motion or a time-lapse, and then its rates are wrong. "
+                "If so, give the rate at which it was filmed with --fps."
+            )
 
     def _fill(self, batches: queue.Queue[list[Frame]], size: float) -> None:
         batch: list[Frame] = []
@@ -86,9 +120,9 @@ class VideoFile(Source):
         capture = self._capture
         origin, t = capture.get(cv2.CAP_PROP_POS_MSEC), -1 / self.fps
         while not self._closed.is_set():
-            stamp = (capture.get(cv2.CAP_PROP_POS_MSEC) - origin) / 1000
-            # Raw streams have no timestamps; only then does the nominal rate stand in.
-            t = stamp if -0.5 < stamp - t < LONGEST_JUMP and (stamp or t < 0) else t + 1 / self.fps
+            stamp = (capture.get(cv2.CAP_PROP_POS_MSEC) - origin) / 1000 * self._stretch
+            sound = not self._counts_frames and -0.5 < stamp - t < LONGEST_JUMP and (stamp or t < 0)
+            t = stamp if sound else t + 1 / self.fps
             decoded, image = capture.retrieve()
             if decoded:
                 yield Frame(t, image, thumbnail(image))  # here the pixels are still in the cache

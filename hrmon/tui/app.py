@@ -181,7 +181,7 @@ class MonitorApp(App[None]):
             self.notify(printable(board.notices.popleft()), markup=False, timeout=8)
         if board.finished and not self._said_finished:
             self._said_finished = True
-            error = without_reading(board.source.name, list(board.summaries.values()))
+            error = without_reading(board.source.name, list(board.summaries.values()), live=board.source.live)
             lines = [str(error)] if error else board.closing_words()
             self.push_screen(Note("Finished", "\n".join(map(printable, lines))))
         self._banner.check()

@@ -24,8 +24,13 @@ class Background:
         free = np.ones((ROWS, COLUMNS), bool)
         across, down = COLUMNS / frame_shape[1], ROWS / frame_shape[0]
         for face in faces:  # with the neck and chest below it
-            left, right = (face.x - 0.5 * face.size) * across, (face.x + 0.5 * face.size) * across
-            free[max(int((face.y - 0.6 * face.size) * down), 0) :, max(int(left), 0) : int(right) + 1] = False
+            offsets = (
+                (np.arange(COLUMNS) + 0.5) / across - face.x + 1j * ((np.arange(ROWS)[:, None] + 0.5) / down - face.y)
+            )
+            offsets /= 1j ** round(2 * face.tilt / np.pi)
+            free &= (np.abs(offsets.real) > 0.5 * (face.size + 1 / across)) | (
+                offsets.imag < -0.6 * face.size - 0.5 / down
+            )
         changes = np.sort((cells - before)[free])
         if len(changes):
             trimmed = len(changes) // 4  # where something moved

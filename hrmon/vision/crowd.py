@@ -21,6 +21,7 @@ class Crowd:
         self.takes: dict[int, int] = {}
         self._subjects = range(1, size + 1)
         self._lost: dict[int, Track] = {}
+        self._upright = 0  # degrees by which the camera is turned
         self._new_take = count(1)
         self._next_search = self._next_thorough = self._changed_at = 0.0
 
@@ -77,20 +78,27 @@ class Crowd:
     def _candidates(self, image: Image, t: float) -> Iterator[Face]:
         """Faces from ever costlier searches, which stop as soon as the caller has enough."""
         if not self._vacancies:
-            yield from find_faces(image, COARSE // 2)
+            yield from find_faces(image, COARSE // 2, self._upright)
             return
         for track in self._lost.values():
             if t - track.seen_at <= LONGEST_ABSENCE:
                 yield from filter(None, (find_again(image, place) for place in (track.face, track.confirmed)))
-        yield from find_faces(image, COARSE)
+        yield from find_faces(image, COARSE, self._upright)
         if t < self._next_thorough:
             return
         self._next_thorough = t + (THOROUGH_EVERY if self.tracks or t - self._changed_at > 10 else 1)
         for tilt in (22, -22):
-            yield from find_faces(image, COARSE, tilt)
+            yield from find_faces(image, COARSE, self._upright + tilt)
         for side in (2 * COARSE, 4 * COARSE, 6 * COARSE):
             if side <= max(image.shape):
-                yield from find_faces(image, side, largest=3 * SMALLEST_FACE)
+                yield from find_faces(image, side, self._upright, largest=3 * SMALLEST_FACE)
+        # The camera may lie on its side or upside down. That is rare, so the detector must be surer of it.
+        for turn in () if self.tracks or self.awaits(t) else (90, 270, 180):
+            upright = (self._upright + turn) % 360
+            if faces := find_faces(image, COARSE, upright, votes=8):
+                self._upright = upright
+                yield from faces
+                return
 
     def _place_for(self, face: Face, t: float) -> int | None:
         free = [subject for subject in self._subjects if subject not in self.tracks]

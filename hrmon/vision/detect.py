@@ -26,17 +26,22 @@ class Face:
         return bool(np.hypot(self.x - other.x, self.y - other.y) < 0.6 * max(self.size, other.size))
 
 
-def find_faces(image: Image, longest_side: int, tilt_degrees: float = 0, largest: int = 0) -> list[Face]:
+def find_faces(
+    image: Image, longest_side: int, tilt_degrees: float = 0, largest: int = 0, votes: int = 4
+) -> list[Face]:
     """Search a copy shrunk to `longest_side` and turned upright. The biggest face comes first."""
     scale = min(1.0, longest_side / max(image.shape[:2]))
     grey = cv2.resize(cv2.cvtColor(image, cv2.COLOR_BGR2GRAY), None, fx=scale, fy=scale, interpolation=cv2.INTER_AREA)
     height, width = grey.shape
     turn = cv2.getRotationMatrix2D((width / 2, height / 2), tilt_degrees, 1)
+    if 45 < tilt_degrees % 180 < 135:  # a camera on its side
+        turn[:, 2] += (height - width) / 2, (width - height) / 2
+        width, height = height, width
     if tilt_degrees:
         grey = cv2.warpAffine(grey, turn, (width, height), borderMode=cv2.BORDER_REPLICATE)
     back = cv2.invertAffineTransform(turn) / scale
     faces = []
-    for left, top, size, _ in _detect(grey, SMALLEST_FACE, largest, neighbours=4):
+    for left, top, size, _ in _detect(grey, SMALLEST_FACE, largest, neighbours=votes):
         x, y = back @ (left + size / 2, top + size / 2, 1)
         faces.append(Face(float(x), float(y), size / scale, float(np.radians(tilt_degrees))))
     return sorted(faces, key=lambda face: (-face.size, face.x, face.y))

@@ -23,6 +23,12 @@ def is_flesh_lit(rgb: Array) -> bool:
     return bool(rgb[0] > 1.5 * rgb[1:].min() and rgb[0] > rgb[1:].max()) or bool(rgb.max() < 100)
 
 
+def looks_like_skin(small: Image) -> bool:
+    """Skin of any shade is redder than green, and hardly bluer."""
+    blue, green, red = cv2.resize(small, (8, 6), interpolation=cv2.INTER_AREA).T + 1.0
+    return bool(((red > 1.05 * green) & (red < 2 * green) & (blue < 1.2 * green)).mean() > 0.75)
+
+
 def mean_colour(image: Image) -> Array:
     if image.size > 4_000_000:
         image = cv2.resize(image, (960, 540), interpolation=cv2.INTER_NEAREST)

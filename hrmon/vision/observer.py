@@ -5,7 +5,7 @@ import numpy as np
 
 from hrmon.arrays import Array, Image
 from hrmon.model.samples import GRID, Frame, Observation, Sample
-from hrmon.model.status import Status
+from hrmon.model.status import SKIN_HINT, Status
 from hrmon.model.window import REGIONS
 from hrmon.vision import finger
 from hrmon.vision.background import Background
@@ -25,6 +25,9 @@ class Observer:
 
     def observe(self, frame: Frame) -> Observation:
         t, image, crowd = round(frame.t, 6), frame.image, self._crowd
+        if self._mode == "skin":
+            patches = cv2.resize(image.astype(np.float32), (GRID, GRID), interpolation=cv2.INTER_AREA)
+            return Observation(t, (Sample("face", patches[..., ::-1].reshape(-1, 3).astype(float).round(3)),))
         if t - self._previous_t > LONGEST_FOLLOWED_GAP:
             crowd.lose_all()
         self._previous_t = t
@@ -38,6 +41,8 @@ class Observer:
             if small.max() < DARKEST:
                 return Observation(t, absence=Status.TOO_DARK)
         crowd.search(image, t)
+        if not crowd.tracks and finger.looks_like_skin(small):
+            return Observation(t, hint=SKIN_HINT)
         light = self._background.measure(small, image.shape, [track.face for track in crowd.tracks.values()])
         samples = (
             Sample(

@@ -40,6 +40,7 @@ class Track:
         """`earlier` is the lost track of the same person."""
         self._centre = complex(face.x, face.y)
         self._axis = complex(face.size * np.exp(1j * face.tilt))
+        self._upright = complex(1j ** round(2 * face.tilt / np.pi))  # of a camera on its side
         self._first_size: float = earlier._first_size if earlier else face.size
         self._looks: deque[Look] = earlier._looks if earlier else deque(maxlen=LOOKS_KEPT)
         self._looks.append(Look.of(image, face))
@@ -57,7 +58,8 @@ class Track:
     @property
     def pose(self) -> Array:
         """x and y in face widths, tilt in radians, and the logarithm of the growth in size."""
-        place, turn = self._centre / self._first_size, np.log(self._axis / self._first_size)
+        unit = self._first_size * self._upright
+        place, turn = self._centre / unit, np.log(self._axis / unit)
         return np.array([place.real, place.imag, turn.imag, turn.real])
 
     def outline(self, left: float, top: float, right: float, bottom: float) -> Array:

@@ -33,7 +33,7 @@ def test_the_ubfc_layout(face_video):
     Path("subject1").mkdir()
     Path("subject1/vid.avi").symlink_to(face_video)
     t = np.arange(0, 14, 1 / 30)
-    np.savetxt("subject1/ground_truth.txt", [np.sin(t), np.full_like(t, 84), t], delimiter="   ")
+    np.savetxt("subject1/ground_truth.txt", [np.sin(2 * np.pi * 1.4 * t), np.full_like(t, 3), t], delimiter="   ")
     assert re.search(r"pos +100.0 +100.0", hrmon("evaluate", ".", "-e", "pos").stdout)
 
 

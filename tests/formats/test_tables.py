@@ -106,9 +106,9 @@ def test_a_single_channel_is_enough():
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("0,1,2,3\n", "no header"),
+        ("Dear diary\n", "no table"),
         ("t,r,g,b\n", "no samples"),
-        ("t,bpm\n1,70\n", "no colour columns"),
+        ("t,bpm\n1,70\n", "holds heart rates"),
         ("t,r,g,b\n0,1,2,3\n0.03,1,x,3\n", "Line 3 .* 'x' is not a number"),
         ("t,r,g,b\n0,0,1,5,2,5,3,5\n", "decimal commas"),
         ("t,r,g,b\n5,1,2,3\n5.03,1,2,3\n5.06,1,2,3\n0,1,2,3\n", "earlier than the line before"),

@@ -1,13 +1,16 @@
 """Videos as people really have them. FFmpeg makes the variants."""
 
 import shutil
+import struct
 import subprocess
 from pathlib import Path
 
+import cv2
 import pytest
 
 from hrmon import HrmonError, analyze
 from support.program import hrmon, rows_of
+from support.scenes import face_frames
 from support.signals import assert_reads
 
 needs_ffmpeg = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="FFmpeg is not installed")
@@ -66,3 +69,44 @@ def test_oversized_frames_are_refused():
     Path("huge.y4m").write_bytes(b"YUV4MPEG2 W9000 H16 F30:1 Cmono\nFRAME\n" + bytes(9000 * 16))
     with pytest.raises(HrmonError, match="over the limit of 8192"):
         analyze("huge.y4m")
+
+
+@needs_ffmpeg
+def test_a_raw_stream_is_read_at_the_rate_that_it_states_or_that_is_given(face_video):
+    assert_reads(analyze(convert(face_video, "stated.h264", H264)), 84)
+    with pytest.raises(HrmonError, match="--fps"):
+        analyze(convert(face_video, "pi.mjpeg", "-q:v 2"))
+    assert_reads(analyze("pi.mjpeg", settings={"fps": 30}), 84)
+
+
+def test_a_given_rate_corrects_the_header(face_video):
+    assert_reads(analyze(face_video, settings={"fps": 25}), 70)
+
+
+@needs_ffmpeg
+def test_slow_motion_is_undone_by_its_tag_and_else_suspected(face_video):
+    slowed = f"-vf setpts=2*PTS -r 15 {H264} -movflags use_metadata_tags"
+    with pytest.warns(UserWarning, match="filmed at 30"):
+        assert_reads(analyze(convert(face_video, "a.mp4", f"{slowed} -metadata com.android.capture.fps=30")), 84)
+    with pytest.warns(UserWarning, match="may be slow motion"):
+        analyze(convert(face_video, "slomo.mp4", f"-t 1 {slowed}"))
+
+
+@needs_ffmpeg
+@pytest.mark.filterwarnings("error")
+def test_a_webm_with_a_wrong_length_is_not_called_cut_off(face_video):
+    data = Path(convert(face_video, "a.webm", "-t 2 -c:v libvpx -deadline realtime")).read_bytes()
+    at = data.index(b"\x44\x89\x88") + 3
+    Path("a.webm").write_bytes(data[:at] + struct.pack(">d", 60_000) + data[at + 8 :])
+    assert analyze("a.webm")
+
+
+@pytest.mark.parametrize(("name", "fps"), [("frame{n}.bmp", 15), ("Image{ns}.bmp", None)])
+def test_a_folder_of_pictures_is_a_source(name, fps):
+    Path("Zoë").mkdir()
+    for n, frame in enumerate(face_frames(84, 11, fps=15)):
+        cv2.imwrite("Zoë/" + name.format(n=n, ns=int(1.39e18 + 1e9 * frame.t)), frame.image)
+    assert_reads(analyze("Zoë", settings={"fps": fps}), 84)
+    if fps:
+        with pytest.raises(HrmonError, match="--fps"):
+            analyze("Zoë")

@@ -112,3 +112,18 @@ def test_an_overwritten_opencv_says_how_to_mend_it(monkeypatch):
     monkeypatch.delattr(cv2, "CascadeClassifier")
     with pytest.raises(SourceError, match=r"pip uninstall .* pip install 'opencv-contrib-python-headless"):
         detect._load_cascade()
+
+
+@pytest.mark.parametrize("quarters", [1, 2, 3])
+def test_a_camera_on_its_side_or_upside_down_is_found_out(quarters):
+    frames = (Frame(frame.t, np.rot90(frame.image, quarters).copy()) for frame in face_frames(76, 12))
+    assert_reads(watch(frames, configured()), 76)
+
+
+def test_a_patch_of_skin_is_suggested_and_read_behind_the_gate():
+    def forehead(bpm):
+        return (Frame(frame.t, frame.image[62:86, 136:190]) for frame in face_frames(bpm))
+
+    assert "--mode skin" in watch(forehead(76), configured(mode="face"))[-1].hint
+    assert_reads(watch(forehead(76), configured(mode="skin")), 76)
+    assert rates(watch(forehead(0), configured(mode="skin"))) == []
