@@ -8,25 +8,48 @@ from typing import Annotated
 
 import typer
 
-from hrmon.cli import analyze, cameras, config, estimators, evaluate, live, log, magnify, thingspeak
+from hrmon.cli import (
+    analyze,
+    cameras,
+    config,
+    estimators,
+    evaluate,
+    history,
+    live,
+    log,
+    magnify,
+    measure,
+    phone,
+    thingspeak,
+)
 from hrmon.cli.help import Command, Group
 from hrmon.cli.terminal import hide_native_chatter, say
 from hrmon.errors import HrmonError, SourceError
 
 app = typer.Typer(
     help="Reads your pulse from a face or a fingertip on camera.\n\n"
-    "hrmon is not a medical device.\n\nExamples:\nhrmon live demo\nhrmon analyze clip.mp4",
+    "hrmon is not a medical device.\n\nExamples:\nhrmon live demo\nhrmon measure",
     cls=Group,
     rich_markup_mode=None,
     no_args_is_help=True,
     pretty_exceptions_enable=False,  # its tracebacks can show local variables, and so secrets
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (live.live, live.compare, analyze.analyze, log.log, evaluate.evaluate, magnify.magnify):
+for command in (
+    measure.measure,
+    history.history,
+    live.live,
+    live.compare,
+    analyze.analyze,
+    log.log,
+    evaluate.evaluate,
+    magnify.magnify,
+):
     app.command(cls=Command)(command)
 for listing in (estimators.estimators, cameras.cameras, config.config):
     app.command(cls=Command)(listing)
 app.add_typer(thingspeak.app, name="thingspeak")
+app.add_typer(phone.app, name="phone")
 
 
 def _show_version(asked: bool) -> None:

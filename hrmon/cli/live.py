@@ -1,10 +1,9 @@
 """`hrmon live` and `hrmon compare`: the same app, opened on one of its two views."""
 
-import sys
 from collections.abc import Callable
 
 from hrmon.cli import options as o
-from hrmon.cli.terminal import Warnings, say, write_out
+from hrmon.cli.terminal import has_screen, write_out
 from hrmon.errors import UsageError
 from hrmon.text import printable
 
@@ -19,60 +18,51 @@ def _command(name: str, summary: str, *examples: str) -> Callable[..., None]:
         faces: o.Faces = None,
         gate: o.Gate = None,
         speed: o.Speed = 1.0,
+        duration: o.Duration = None,
+        wait: o.Wait = False,
         reference: o.Reference = None,
         offset: o.Offset = 0,
         record: o.Record = None,
         output: o.Log = None,
+        local_dates: o.LocalDates = False,
         thingspeak: o.ThingSpeak = False,
         sink: o.Sinks = None,
         host: o.Host = None,
         port: o.Port = None,
+        keep_address: o.KeepAddress = False,
         config_file: o.ConfigFile = None,
         sets: o.Set = None,
         plugin: o.Plugins = None,
     ) -> None:
-        logs, flags = o.log_flags(output, None)
-        flags |= {"source": o.one_source(source, source_flag), "phone__host": host, "phone__port": port}
+        logs, flags = o.log_flags(output, None, local_dates)
+        flags |= {"source": o.one_source(source, source_flag)} | o.phone_flags(host, port, keep_address)
         config = o.load_config(
             config_file, sets, plugin, estimator=estimator, mode=mode, fps=fps, faces=faces, gate=gate, **flags
         )
         named = config.choices()
         sinks = [*logs, *(sink or []), *["thingspeak"] * thingspeak]
-        if not (sys.stdin.isatty() and sys.stdout.isatty() and sys.stderr.isatty()):
+        if not has_screen():
             raise UsageError(f"`hrmon {name}` needs a terminal.", "Without one, use `hrmon log` or `hrmon analyze`.")
         for log in {"csv", "jsonl"} & {*sinks, *config.general.sinks}:
             if config.table(log, config.models[log]).model_dump()["path"] == "-":
                 raise UsageError("The screen and a log cannot share standard output.", "Give --output a file.")
 
-        from hrmon.cli.monitoring import open_session
+        from hrmon.cli.monitoring import open_session, run_app
         from hrmon.formats.reference import read_reference
         from hrmon.formats.summary import without_reading
         from hrmon.tui.app import MonitorApp
 
-        warnings = config.warn
-        assert isinstance(warnings, Warnings)
-        with open_session(config, sinks, speed, record) as session:
+        with open_session(config, sinks, speed, record, patient=wait) as session:
             truth = (
                 read_reference(
-                    reference, warnings, session.source.epoch, offset=offset, duration=session.source.duration
+                    reference, config.warn, session.source.epoch, offset=offset, duration=session.source.duration
                 )
                 if reference
                 else None
             )
             app = MonitorApp(session, truth, comparing=name == "compare", named=bool(estimator) or len(named) > 1)
-            said = len(warnings.told)
-            app.board.notices.extend(warnings.told)
-            warnings.tell = app.board.notices.append
-            try:
-                app.run()
-            finally:
-                app.feed.stop()
-        for warning in list(warnings.told)[said:]:
-            say(warning)
-        if app.board.failure:
-            raise app.board.failure
-        if app.return_code:
-            raise SystemExit(app.return_code)
+            app.feed.duration = duration
+            run_app(app, config)
         if app.board.finished and (
             error := without_reading(session.source.name, app.board.summaries.values(), live=session.source.live)
         ):

@@ -20,6 +20,7 @@ def log(
     source: o.Source = None,
     source_flag: o.SourceFlag = None,
     output: o.Log = None,
+    local_dates: o.LocalDates = False,
     form: Annotated[
         Format | None, Option("--format", metavar="csv|jsonl", help="By default, by the output's name.")
     ] = None,
@@ -35,7 +36,8 @@ def log(
     record: o.Record = None,
     host: o.Host = None,
     port: o.Port = None,
-    wait: Annotated[bool, Option("--wait", help="Wait for a camera or stream that is missing at the start.")] = False,
+    keep_address: o.KeepAddress = False,
+    wait: o.Wait = False,
     config_file: o.ConfigFile = None,
     sets: o.Set = None,
     plugin: o.Plugins = None,
@@ -46,11 +48,11 @@ def log(
         hrmon log demo --duration 20
         hrmon log --wait --output pulse-%Y-%m-%d.csv --thingspeak
     """
-    from hrmon.cli.monitoring import open_session
-    from hrmon.formats.summary import Summaries, without_reading
+    from hrmon.cli.monitoring import invite, open_session
+    from hrmon.formats.summary import Summaries, closing_words, without_reading
 
-    logs, flags = o.log_flags(output, form and form.value)
-    flags |= {"source": o.one_source(source, source_flag), "phone__host": host, "phone__port": port}
+    logs, flags = o.log_flags(output, form and form.value, local_dates)
+    flags |= {"source": o.one_source(source, source_flag)} | o.phone_flags(host, port, keep_address)
     config = o.load_config(
         config_file, sets, plugin, estimator=estimator, mode=mode, fps=fps, faces=faces, gate=gate, **flags
     )
@@ -58,19 +60,16 @@ def log(
     if not {"csv", "jsonl"} & set(sinks):
         sinks.insert(0, (form or Format.csv).value)
 
-    summaries, any_rate = Summaries(), False
+    summaries, t = Summaries(), 0.0
     with redirect_stdout(sys.stderr), open_session(config, sinks, speed, record, patient=wait) as session:
         session.sinks.vital(*Format)
-        if session.source.invitation:
-            from hrmon.sources.phone.invitation import CERTIFICATE_NOTE
-
-            say(f"Open {session.source.invitation} on the phone. {CERTIFICATE_NOTE}")
+        invite(session)
         for _, readings in session.run(duration):
             if session.sinks.failure:
                 break
-            for reading in readings if not any_rate else ():  # only kept to say why there was never a rate
-                summaries.add(reading)
-                any_rate |= reading.bpm is not None
+            for reading in readings:
+                if (t := reading.t).is_integer():
+                    summaries.add(reading)
     if failure := session.sinks.failure:
         if not isinstance(failure, BrokenPipeError):
             raise failure
@@ -78,3 +77,6 @@ def log(
         error := without_reading(session.source.name, summaries.values(), live=session.source.live)
     ):
         raise error
+    elif duration:
+        for line in closing_words(summaries.values(), t):
+            say(line)

@@ -21,7 +21,7 @@ def _finite(value: float) -> float:
     return value
 
 
-def _positive(value: float | None) -> float | None:
+def positive(value: float | None) -> float | None:
     if value is not None and not 0 < value < math.inf:
         raise UsageError("--speed and --duration must be above 0.", "Give a number such as 10.")
     return value
@@ -60,9 +60,9 @@ Offset = Annotated[
 Faces = Annotated[int | None, Option(metavar="N", help="How many people to follow, up to 8.")]
 Gate = Annotated[bool | None, Option("--gate/--no-gate", help="--no-gate shows every rate, believed or not.")]
 Speed = Annotated[
-    float, Option(callback=_positive, metavar="TIMES", help="How fast a file or the demo plays; 1 by default.")
+    float, Option(callback=positive, metavar="TIMES", help="How fast a file or the demo plays; 1 by default.")
 ]
-Duration = Annotated[float | None, Option(callback=_positive, metavar="SECONDS", help="Stop after this long.")]
+Duration = Annotated[float | None, Option(callback=positive, metavar="SECONDS", help="Stop after this long.")]
 Record = Annotated[Path | None, Option(metavar="FILE", help="Save the colour traces, for replay.")]
 Reference = Annotated[
     Path | None, Option(metavar="FILE", help="True rates or beat intervals, from a strap or an oximeter.")
@@ -71,13 +71,21 @@ Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a page o
 Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write here, not to standard output.")]
 Log = Annotated[
     str | None,
-    Option("--output", "-o", metavar="FILE", help="Append rows to a .csv or .jsonl; %Y-%m-%d gives one a day."),
+    Option(
+        "--output", "-o", metavar="FILE", help="Append rows to a .csv or .jsonl; %Y-%m-%d gives one for each UTC day."
+    ),
 ]
+Person = Annotated[str | None, Option(metavar="NAME", help="Whose measurements these are.")]
 Jobs = Annotated[int, Option("--jobs", "-j", min=1, metavar="N", help="How many files to work on at once.")]
 ThingSpeak = Annotated[bool, Option("--thingspeak", help="Upload to ThingSpeak.")]
 Sinks = Annotated[list[str] | None, Option("--sink", metavar="NAME", help="Also write to this sink plugin.")]
 Host = Annotated[str | None, Option(metavar="ADDRESS", help="Address to listen on.", rich_help_panel=_PHONE)]
 Port = Annotated[int | None, Option(metavar="N", help="Port to listen on.", rich_help_panel=_PHONE)]
+KeepAddress = Annotated[
+    bool, Option("--keep-address", help="Keep the address, for a bookmark.", rich_help_panel=_PHONE)
+]
+Wait = Annotated[bool, Option("--wait", help="Wait for a camera or stream that is missing at the start.")]
+LocalDates = Annotated[bool, Option("--local-dates", help="Date the log's name by local time, not by UTC.")]
 ConfigFile = Annotated[Path | None, Option("--config", metavar="FILE", help="A TOML file.", rich_help_panel=_SETTINGS)]
 Set = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="As in ica.solver=jade.", rich_help_panel=_SETTINGS)
@@ -105,9 +113,14 @@ def one_source(argument: str | None, flag: str | None) -> str | None:
     return argument or flag
 
 
-def log_flags(output: str | None, form: str | None) -> tuple[list[str], dict[str, object]]:
+def phone_flags(host: str | None, port: int | None, keep: bool) -> dict[str, object]:
+    return {"phone__host": host, "phone__port": port, "phone__keep_address": keep or None}
+
+
+def log_flags(output: str | None, form: str | None, local_dates: bool) -> tuple[list[str], dict[str, object]]:
     """The sink that writes a log to `output`, and its settings."""
+    dates: dict[str, object] = {"csv__local_dates": True, "jsonl__local_dates": True} if local_dates else {}
     if output is None:
-        return [], {}
+        return [], dates
     sink = form or ("jsonl" if output.lower().endswith((".jsonl", ".ndjson", ".json")) else "csv")
-    return [sink], {f"{sink}__path": output}
+    return [sink], dates | {f"{sink}__path": output}

@@ -20,6 +20,10 @@ def say(message: str) -> None:
         print(f"hrmon: {printable(message)}", file=sys.stderr, flush=True)
 
 
+def has_screen() -> bool:
+    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+
+
 class Warnings:
     """Tells each warning once."""
 

@@ -57,6 +57,7 @@ class MagnifySettings(Settings):
 class PhoneSettings(Settings):
     host: str = Field("", description="Address to listen on; by default this computer's on the local network")
     port: int = Field(8443, ge=0, le=65535, description="0 takes any free port")
+    keep_address: bool = Field(False, description="Keep the address from run to run, for a bookmark")
     certificate: Path | None = Field(None, description="Your own certificate, as PEM")
     private_key: Path | None = Field(None, description="Its key, unless the certificate's file holds it")
 

@@ -1,7 +1,7 @@
 """What a run comes to, for each file, subject and estimator. Its memory does not grow with the run."""
 
 from collections import Counter, deque
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 from hrmon.dsp.beats import Beat
@@ -10,7 +10,7 @@ from hrmon.errors import NoReadingError
 from hrmon.model.reading import Reading
 from hrmon.model.rhythm import Rhythm
 from hrmon.model.status import Status, hint_for_file
-from hrmon.text import with_unit
+from hrmon.text import clock, with_unit
 
 BEATS_KEPT = 20_000  # about four hours
 LASTING = 0.25  # of the seconds with a rhythm
@@ -87,6 +87,18 @@ class Summaries(dict[tuple[str, int, str], Summary]):
         if key not in self:
             self[key] = Summary(*key, reading.simulated)
         self[key].add(reading)
+
+
+def closing_words(summaries: Collection[Summary], t: float) -> list[str]:
+    """Of one source, which ran until `t`."""
+    lines = [f"{first.file}{' (simulated)' * first.simulated}, {clock(t)}" for first in list(summaries)[:1]]
+    several = any(summary.subject > 1 for summary in summaries)
+    for summary in (summary for summary in summaries if summary.rates):
+        rates, who = summary.rates, f"person {summary.subject}, " * several
+        rate = f"median {_median(rates):.0f} bpm ({min(rates):.0f} to {max(rates):.0f})"
+        lines.append(f"{who}{summary.estimator}: {rate}, read for {rates.total()} s")
+    notices = {summary.rhythm.notice: None for summary in summaries if summary.rhythm}
+    return [*lines, *["No reading."] * (len(lines) < 2), *filter(None, notices)]
 
 
 def without_reading(name: str, summaries: Iterable[Summary], *, live: bool) -> NoReadingError | None:

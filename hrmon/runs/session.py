@@ -33,6 +33,7 @@ class Session:
         self.pipeline = Pipeline(source, config, PATIENCE)
         self.recorder: Recorder | None = None
         self.view = ""  # what was last in view
+        self.ended = False  # by itself
         self.paused = False  # holds a file; a live source goes on
         self._recent: deque[Observation] = deque()
         self._requests: queue.SimpleQueue[Callable[[], list[Reading]]] = queue.SimpleQueue()
@@ -66,7 +67,8 @@ class Session:
                     return
                 yield item, self._process(item, end)
                 if item.t >= end:
-                    return
+                    break
+            self.ended = True
         finally:
             self._end_recording()
 

@@ -21,6 +21,7 @@ class CsvSink(Sink):
 
     class Settings(BaseSettings):
         path: str = Field("-", description="- is standard output; %Y, %m, %d and %H become the UTC date and hour")
+        local_dates: bool = Field(False, description="Use the local date and hour instead")
 
     def __init__(self, settings: Settings | None = None) -> None:
         super().__init__(settings)
@@ -38,6 +39,7 @@ class CsvSink(Sink):
         self._log.close()
 
     def _path(self, moment: datetime) -> Path | None:
+        moment = moment.astimezone() if self.settings.local_dates else moment
         # Only these codes, so that a name like "100%.csv" stays as it is.
         dated = re.sub("%[YymdjHF]", lambda code: moment.strftime(code[0]), self.settings.path)
         return None if dated == "-" else Path(dated).expanduser()

@@ -41,6 +41,9 @@ class Source(ABC):
     def show(self, readings: Sequence[Reading]) -> None:  # noqa: B027
         """For a source with a screen of its own."""
 
+    def show_measurement(self, state: dict[str, object]) -> None:  # noqa: B027
+        """The same for a measurement's progress and result."""
+
 
 class LiveSource(Source):
     """Filled by a thread of its own. When the reader falls behind, the oldest frames are dropped."""

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 from hrmon.arrays import Image
 from hrmon.dsp.beats import Beat
 from hrmon.formats.reference import Reference
-from hrmon.formats.summary import Summaries
+from hrmon.formats.summary import Summaries, closing_words
 from hrmon.model.reading import Reading
 from hrmon.model.status import Status
 from hrmon.sources.base import Source
-from hrmon.text import clock
 
 TREND_SECONDS = 600
 WAVE_DELAY = 1.2  # seconds; readings come once a second, so this lets the wave scroll smoothly
@@ -75,11 +74,4 @@ class Board:
                 record.error_count += 1
 
     def closing_words(self) -> list[str]:
-        lines = [f"{self.source.name}{' (simulated)' * self.source.simulated}, {clock(self.t)}"]
-        for summary in list(self.summaries.values()):
-            if summary.rates:
-                row, who = summary.as_row(), f"person {summary.subject}, " * (self.subjects > 1)
-                rate = f"median {row['bpm']:.0f} bpm ({min(summary.rates):.0f} to {max(summary.rates):.0f})"
-                lines.append(f"{who}{summary.estimator}: {rate}, read for {summary.rates.total()} s")
-        notices = {summary.rhythm.notice: None for summary in list(self.summaries.values()) if summary.rhythm}
-        return [*lines, *["No reading."] * (len(lines) == 1), *filter(None, notices)]
+        return closing_words(list(self.summaries.values()), self.t)

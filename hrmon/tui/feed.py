@@ -3,7 +3,9 @@
 import threading
 import time
 from collections import deque
+from collections.abc import Callable
 
+from hrmon.model.reading import Reading
 from hrmon.model.samples import Frame, Observation
 from hrmon.model.status import Status
 from hrmon.runs.session import Session
@@ -14,8 +16,9 @@ CELLS_A_SECOND = 4000  # what the preview may cost to draw; a larger one is refr
 
 
 class Feed:
-    def __init__(self, session: Session, board: Board) -> None:
-        self._session, self._board = session, board
+    def __init__(self, session: Session, board: Board, tap: Callable[[list[Reading]], None] | None = None) -> None:
+        self._session, self._board, self._tap = session, board, tap
+        self.duration: float | None = None
         self._viewfinder = Viewfinder(session.config.magnify)
         self._frame_times: deque[float] = deque(maxlen=60)
         self._drawn_at = 0.0
@@ -32,12 +35,16 @@ class Feed:
     def _run(self) -> None:
         session, board = self._session, self._board
         try:
-            for item, readings in session.run():
+            for item, readings in session.run(self.duration):
                 for reading in readings:
                     board.add(reading)
+                if self._tap:
+                    self._tap(readings)
                 if item:
                     self._show(item)
             board.finished = not session.stopped
+            if self.duration and board.t >= self.duration:
+                session.stop()
             for _, readings in session.linger():
                 for reading in readings:
                     board.add(reading)

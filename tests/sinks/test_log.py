@@ -133,3 +133,17 @@ def test_a_log_of_version_1_is_continued_whole(kind, name):
     assert Path(name).read_text().startswith(before)
     assert logged(name) == [*range(1, 13), 99]
     assert kind is JsonLinesSink or None not in rows_of(Path(name).read_text())[-1]
+
+
+def test_a_duration_ends_with_a_summary(trace):
+    assert "auto: median 75 bpm" in hrmon("log", trace, "--speed", 100, "--duration", 12).stderr
+
+
+def test_dates_can_be_local(monkeypatch):
+    monkeypatch.setenv("TZ", "PST8")
+    time.tzset()
+    with closing(CsvSink(CsvSink.Settings(path="%F.csv", local_dates=True))) as sink:
+        sink.write(reading(4))
+    monkeypatch.delenv("TZ")
+    time.tzset()
+    assert logged("2031-05-01.csv") == [4]

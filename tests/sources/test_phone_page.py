@@ -1,5 +1,6 @@
 """The real page in a real browser, from its camera to the log."""
 
+import os
 from pathlib import Path
 from statistics import median
 
@@ -10,7 +11,7 @@ from support.browser import CHROMIUM, address_of, phone_page, write_y4m
 from support.program import rows_of, running, wait_until
 from support.scenes import face_frames, finger_frames
 
-pytestmark = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+pytestmark = pytest.mark.skipif(not (CHROMIUM or os.environ.get("CI")), reason="Chromium is not installed")
 LOG = ["log", "phone", "--host", "127.0.0.1", "--port", 0, "--output", "log.csv"]
 
 
@@ -31,6 +32,8 @@ def test_the_video_s_rate_reaches_the_log_and_the_page(button, frames, bpm, tmp_
         expect(page.locator("#bpm")).not_to_have_text("--")
         assert int(page.inner_text("#bpm")) == pytest.approx(bpm, abs=3)
         assert median(float(row["bpm"]) for row in logged() if row["bpm"]) == pytest.approx(bpm, abs=3)
+        page.click("text=Stop")
+        expect(page.locator("#words")).to_contain_text("stopped")
 
 
 def test_a_dropped_network_is_a_gap_and_mends_itself(tmp_path):
@@ -52,3 +55,18 @@ def test_a_refused_or_missing_camera_is_explained_on_the_page():
         page.evaluate("delete Navigator.prototype.mediaDevices")
         page.click("#face")
         expect(page.locator("#hint")).to_contain_text("cannot use the camera")
+
+
+def test_a_whole_measurement_ends_with_a_result_that_stays(tmp_path):
+    measure = ["measure", *LOG[1:6], "--seconds", 3]
+    with running(*measure) as process, phone_page(address_of(process), looping(finger_frames, 72, tmp_path)) as page:
+        page.set_viewport_size({"width": 740, "height": 330})
+        page.click("#finger")
+        expect(page.locator("#seconds")).to_contain_text("of 3 s", timeout=30_000)
+        for button in page.locator("button").all():
+            expect(button).to_be_in_viewport(ratio=1)
+        expect(page.locator("#words")).to_have_text("finished", timeout=40_000)
+        assert process.wait(20) == 0
+        page.wait_for_timeout(2200)  # longer than a live rate lasts
+        assert int(page.inner_text("#bpm")) == pytest.approx(72, abs=3)
+        expect(page.locator("#result")).to_contain_text("Heart rate")

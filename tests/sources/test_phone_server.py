@@ -20,7 +20,7 @@ from hypothesis import strategies as st
 from hrmon import HrmonError
 from hrmon.config.layers import data_folder
 from hrmon.config.schema import PhoneSettings
-from hrmon.sources.phone import invitation, messages, server
+from hrmon.sources.phone import access, invitation, messages, server
 from hrmon.sources.phone.source import Phone
 from support.program import refusal
 
@@ -140,3 +140,13 @@ def test_the_qr_code_holds_the_address(phone):
     light = np.stack([halves & 1, halves >> 1], axis=1).reshape(-1, halves.shape[1])
     picture = np.kron(255 * light, np.ones((8, 8))).astype(np.uint8)
     assert cv2.QRCodeDetector().detectAndDecode(picture)[0] == phone.invitation
+
+
+def test_a_kept_address_lasts_until_it_is_revoked():
+    kept = PhoneSettings(host="127.0.0.1", port=0, keep_address=True)
+    with closing(Phone(kept)) as first, closing(Phone(kept)) as second, closing(Phone(LOOPBACK)) as fresh:
+        tokens = [phone.invitation.split("/")[3] for phone in (first, second, fresh)]
+        assert tokens[0] == tokens[1] != tokens[2]
+        assert httpx.get(second.invitation, verify=False, trust_env=False).status_code == 200
+        assert access.revoke()
+        assert httpx.get(second.invitation, verify=False, trust_env=False).status_code == 403

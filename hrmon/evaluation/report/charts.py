@@ -7,10 +7,12 @@ from collections.abc import Mapping, Sequence
 
 import matplotlib as mpl
 import numpy as np
+from matplotlib.dates import ConciseDateFormatter
 from matplotlib.figure import Figure
 
 from hrmon.arrays import Array
 from hrmon.evaluation.scores import Score
+from hrmon.evaluation.trends import Trend
 from hrmon.formats.reference import Reference
 from hrmon.model.reading import Reading
 
@@ -91,6 +93,22 @@ def bland_altman(score: Score) -> str:
     for name, style in (("bias", "-"), ("loa_low", "--"), ("loa_high", "--")):
         if isinstance(level := row[name], float):
             axes.axhline(level, color="0.3", lw=0.8, ls=style)
+    return _address(figure)
+
+
+@mpl.rc_context(_STYLE)  # type: ignore[arg-type, unused-ignore]
+def trend(trend: Trend) -> str:
+    figure = Figure((8, 2.4))
+    axes = figure.add_subplot(title=trend.title)
+    days = np.array([moment.replace(tzinfo=None) for moment in trend.points], "datetime64[m]")
+    axes.plot(days, list(trend.points.values()), "o", color=RED, ms=4)
+    if trend.usual:
+        axes.axhspan(*trend.usual, color=RED, alpha=0.1, lw=0)
+    step = np.timedelta64(1, "h" if trend.by == "hour" else "D")
+    axes.set_xlim(days[0] - 2 * step, days[-1] + step)
+    axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))  # type: ignore[no-untyped-call, unused-ignore]
+    axes.margins(y=0.25)
+    axes.grid(alpha=0.25)
     return _address(figure)
 
 

@@ -1,8 +1,6 @@
 """TLS, since browsers give the camera only to HTTPS pages."""
 
-import os
 import ssl
-import tempfile
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -13,7 +11,8 @@ from cryptography.x509.oid import ExtendedKeyUsageOID
 
 from hrmon.config.layers import data_folder
 from hrmon.config.schema import PhoneSettings
-from hrmon.errors import OutputError, UsageError
+from hrmon.errors import UsageError
+from hrmon.sources.phone.access import write_secret
 
 VALID_DAYS = 820  # iOS refuses more than 825
 
@@ -39,14 +38,7 @@ def _own_certificate() -> Path:
             return path
     except (OSError, ValueError):
         pass
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        descriptor, temporary = tempfile.mkstemp(dir=path.parent)  # readable by this user alone
-        with os.fdopen(descriptor, "wb") as file:
-            file.write(_self_signed())
-        Path(temporary).replace(path)
-    except OSError as error:
-        raise OutputError.writing(path, error) from None
+    write_secret(path, _self_signed())
     return path
 
 

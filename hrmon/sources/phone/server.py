@@ -41,8 +41,8 @@ class Receiver(Protocol):
 
 
 class Server:
-    def __init__(self, host: str, port: int, tls: ssl.SSLContext, receiver: Receiver) -> None:
-        self.token = secrets.token_urlsafe(16)
+    def __init__(self, host: str, port: int, tls: ssl.SSLContext, receiver: Receiver, token: Callable[[], str]) -> None:
+        self._token = token
         self._receiver = receiver
         self._phone, self._heard = "", -HANDOVER
         self._allowance, self._counted = BURST * MOST_A_SECOND, time.monotonic()
@@ -74,11 +74,11 @@ class Server:
     async def _admit(
         self, request: web.Request, handler: Callable[[web.Request], Awaitable[web.StreamResponse]]
     ) -> web.StreamResponse:
-        offered = request.path.lstrip("/").partition("/")[0]
-        if not secrets.compare_digest(offered.encode(errors="replace"), self.token.encode()):
+        offered, token = request.path.lstrip("/").partition("/")[0], self._token()
+        if not secrets.compare_digest(offered.encode(errors="replace"), token.encode()):
             raise web.HTTPForbidden(text="This address is wrong or out of date. Scan the code on the computer again.")
-        if request.path == f"/{self.token}":
-            raise web.HTTPFound(f"/{self.token}/")
+        if request.path == f"/{token}":
+            raise web.HTTPFound(f"/{token}/")
         response = await handler(request)
         response.headers.update(_HEADERS)
         return response

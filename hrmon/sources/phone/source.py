@@ -1,6 +1,7 @@
 """The phone as a source: its samples on our timeline, and our readings on its screen."""
 
 import math
+import threading
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,12 +12,14 @@ from hrmon.model.reading import Reading
 from hrmon.model.samples import Frame, Observation
 from hrmon.model.status import Status
 from hrmon.sources.base import LiveSource
+from hrmon.sources.phone.access import token_for
 from hrmon.sources.phone.certificate import tls_context
 from hrmon.sources.phone.invitation import local_address
 from hrmon.sources.phone.server import Server
 from hrmon.vision.finger import is_flesh_lit
 
 RESYNC_AFTER = 1.0  # seconds without a usable timestamp, after which the phone's clock is taken to have jumped
+LAST_WORD = 2.0  # seconds for which the server stays, so that the phone can fetch its result
 WAVE_SAMPLES = 210
 
 
@@ -30,13 +33,19 @@ class Phone(LiveSource):
         self._take = 0
         self._offset = self._latest = self._accepted_at = 0.0
         self._readings: dict[str, Reading] = {}
+        self._measurement: dict[str, object] = {}
+        self._result_sent = threading.Event()
         host = settings.host or local_address()
         shown = local_address() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
-        self._server = Server(host, settings.port, tls_context(settings), self)
-        self.invitation = f"https://{shown}:{self._server.port}/{self._server.token}/"
+        token = token_for(settings)
+        self._server = Server(host, settings.port, tls_context(settings), self, token)
+        self.invitation = f"https://{shown}:{self._server.port}/{token()}/"
 
     def close(self) -> None:
         super().close()
+        if "result" in self._measurement:
+            self._result_sent.wait(LAST_WORD)
+            self._result_sent.set()
         self._server.close()
 
     def receive(self, phone: str, samples: Sequence[tuple[float, Array]]) -> None:
@@ -54,7 +63,16 @@ class Phone(LiveSource):
         if readings[0].t.is_integer():
             self._readings = {reading.estimator: reading for reading in readings if reading.subject == 1}
 
+    def show_measurement(self, state: dict[str, object]) -> None:
+        self._measurement = state
+
     def state(self) -> dict[str, object]:
+        measurement = self._measurement
+        if "result" in measurement:
+            self._result_sent.set()
+        return self._reading_state() | measurement
+
+    def _reading_state(self) -> dict[str, object]:
         fitting = [r for r in self._readings.values() if r.status not in (Status.NEEDS_FACE, Status.NEEDS_FINGER)]
         reading = next(iter(fitting or self._readings.values()), None)
         if reading is None or reading.status is Status.NO_FRAMES or self.now() - reading.t > self.lateness + 1:

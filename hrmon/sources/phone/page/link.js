@@ -7,7 +7,7 @@ const SLOW_MS = 450;
 const TIMEOUT_MS = 3000;
 
 const REFUSALS = {
-  403: "hrmon was restarted. Scan the new code on the computer.",
+  403: "This address is out of date. Scan the new code on the computer.",
   409: "Another phone is connected. Close the page on that one.",
 };
 const UNREACHABLE = "Reconnecting… Check that hrmon is running, and that both devices share a network.";

@@ -1,15 +1,20 @@
 import { Camera } from "./camera.js";
 import { Link } from "./link.js";
-import { show, showMessage } from "./view.js";
+import { show, showMessage, showResult, showStopped } from "./view.js";
 
 const NO_TORCH = "The torch cannot be lit here: point the covered lens at a lamp.";
 
 const camera = new Camera(document.getElementById("camera"));
-const buttons = [...document.querySelectorAll("button")];
+const buttons = [...document.querySelectorAll("button[aria-pressed]")];
+const stop = document.getElementById("stop");
 let mode = null;
 
 const link = new Link(
   (state) => {
+    if (mode && state.result) {
+      choose(null);
+      return showResult(state.result, state.result.bpm ? "finished" : "no result");
+    }
     const needsLamp = mode === "finger" && !camera.hasTorch && !state.bpm;
     if (mode) show({ ...state, hint: [state.hint && `${state.hint}.`, needsLamp && NO_TORCH].filter(Boolean).join(" ") });
   },
@@ -21,8 +26,9 @@ async function choose(chosen) {
   camera.stop();
   camera.video.classList.toggle("mirrored", mode === "face");
   buttons.forEach((button) => button.setAttribute("aria-pressed", button.id === mode));
-  showMessage(mode ? "starting" : "stopped", mode ? "" : "Choose how to measure.");
-  if (!mode) return;
+  stop.hidden = !mode;
+  if (!mode) return showStopped();
+  showMessage("starting", "");
   buttons.forEach((button) => (button.disabled = true));
   try {
     await camera.start(mode, (sample) => link.add(sample));
@@ -38,7 +44,8 @@ function keepAwake() {
   navigator.wakeLock?.request("screen").catch(() => {}); // refused in battery-saving mode
 }
 
-buttons.forEach((button) => button.addEventListener("click", () => choose(button.id === mode ? null : button.id)));
+buttons.forEach((button) => button.addEventListener("click", () => button.id === mode || choose(button.id)));
+stop.addEventListener("click", () => choose(null));
 
 // Locking the phone ends the camera, the torch and the wake lock.
 document.addEventListener("visibilitychange", () => mode && !document.hidden && !buttons[0].disabled && choose(mode));

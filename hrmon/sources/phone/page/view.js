@@ -17,8 +17,29 @@ export function show(state) {
   element("hint").textContent = state.hint;
   element("notice").textContent = state.notice ?? "";
   element("level").value = state.level;
+  element("result").hidden = true;
+  document.body.classList.remove("finished");
+  element("progress").hidden = !state.needed;
+  if (state.needed) {
+    element("gathered").value = state.good / state.needed;
+    element("seconds").textContent = `${state.good} of ${state.needed} s`;
+  }
   clearTimeout(expiry);
   if (state.bpm) expiry = setTimeout(() => showMessage("waiting", "Waiting for the camera or the network…"), STALE_MS);
+}
+
+// This stays until the next measurement. Each line is a name, a value and what is usual.
+export function showResult({ bpm, lines, notice }, words) {
+  show({ bpm, words, hint: "", notice, level: 0, wave: [] });
+  clearTimeout(expiry);
+  const cell = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
+  element("result").replaceChildren(...lines.flatMap(([name, ...rest]) => [cell("dt", name), ...rest.map((text) => cell("dd", text))]));
+  element("result").hidden = !lines.length;
+  document.body.classList.add("finished");
+}
+
+export function showStopped() {
+  showResult({ bpm: shown.bpm, lines: [], notice: shown.notice }, shown.bpm ? "stopped: the last reading" : "stopped");
 }
 
 export function showMessage(words, hint) {

@@ -1,0 +1,49 @@
+"""What `hrmon history` costs on a month of logs, 2.6 million rows, in each format."""
+
+import tempfile
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from processes import HRMON, run
+
+from hrmon import Reading, Rhythm, Status
+from hrmon.formats.rows import LOG_COLUMNS, csv_line, line_of, row_of
+
+START = datetime(2026, 3, 1, tzinfo=UTC)
+
+
+def day(form: str) -> str:
+    """With no face in view for an hour."""
+    lines = [csv_line(LOG_COLUMNS)] * (form == "csv")
+    for t in range(86_400):
+        bpm = None if t // 3600 == 9 else 60 + t % 170 / 10
+        reading = Reading(
+            t=t,
+            subject=1,
+            estimator="auto",
+            status=Status.OK if bpm else Status.NO_FACE,
+            bpm=bpm,
+            confidence=0.98,
+            breaths_per_min=14.2,
+            rmssd_ms=31.5,
+            rhythm=Rhythm.REGULAR,
+            file="Camera 0",
+            time=START + timedelta(seconds=t),
+        )
+        lines.append(line_of(row_of(reading), form))
+    return "".join(lines)
+
+
+def main() -> None:
+    for form in ("csv", "jsonl"):
+        with tempfile.TemporaryDirectory() as folder:
+            text, logs = day(form), [Path(folder, f"{number:02}.{form}") for number in range(1, 31)]
+            for log in logs:
+                log.write_text(text.replace("2026-03-01", f"2026-03-{log.stem}"))
+            del text
+            cost = run(HRMON, "history", *logs)
+        print(f"{form}: {cost.wall:.1f} s, {cost.megabytes:.0f} MB")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,26 @@
+"""`hrmon phone revoke`."""
+
+import typer
+
+from hrmon.cli.help import Command, Group
+from hrmon.cli.terminal import say
+
+app = typer.Typer(
+    cls=Group, help="Look after the phone's kept address.\n\nExamples:\nhrmon phone revoke", no_args_is_help=True
+)
+
+
+@app.command(cls=Command)
+def revoke() -> None:
+    """Make the address of --keep-address useless, at once.
+
+    Examples:
+        hrmon phone revoke
+    """
+    from hrmon.sources.phone import access
+
+    say(
+        "The kept address no longer works. --keep-address makes a new one."
+        if access.revoke()
+        else "No address is kept."
+    )

@@ -1,0 +1,85 @@
+"""Saved measurements and logs as charts and tables, for the terminal and the page alike."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from statistics import fmean
+
+from hrmon.formats.logs import Series, local_time
+from hrmon.formats.store import of_person
+from hrmon.model.measurement import QUANTITIES, Measurement, range_words, usual_range
+from hrmon.text import clock, with_unit
+
+MEASUREMENT_TITLES = ("no.", "time", "rate", "rhythm", "RMSSD", "SDNN", "breathing", "note")
+SPELL_TITLES = ("what", "from", "to", "lasted")
+MOMENT = "%Y-%m-%d %H:%M"
+
+
+@dataclass(frozen=True)
+class Trend:
+    title: str
+    points: dict[datetime, float]
+    usual: tuple[float, float] | None = None
+    by: str = "day"
+
+
+@dataclass(frozen=True)
+class Section:
+    heading: str
+    trends: list[Trend]
+    tables: list[tuple[Sequence[str], list[list[object]]]] = field(default_factory=list)
+    remark: str = ""
+
+
+def measurement_sections(shown: list[Measurement], saved: list[Measurement]) -> Iterator[Section]:
+    """One for each person. What is usual comes from all that are `saved`."""
+    for person in {(m.person or "").casefold(): m.person for m in shown}.values():
+        own, trends = of_person(shown, person), []
+        for name, title, unit in QUANTITIES[:2]:
+            days: dict[datetime, list[float]] = {}
+            for m in (m for m in own if getattr(m, name) is not None):
+                days.setdefault(datetime.combine(m.time.astimezone().date(), datetime.min.time()), []).append(
+                    getattr(m, name)
+                )
+            usual = usual_range(of_person(saved, person), name)
+            words = f"{title},{unit}" + (f" · usually {range_words(usual, unit)}" if usual else "")
+            trends += [Trend(words, {day: fmean(values) for day, values in days.items()}, usual)] * bool(days)
+        yield Section(person or "", trends, [(MEASUREMENT_TITLES, list(map(_cells, own)))])
+
+
+def log_sections(logs: Mapping[tuple[int, str], Series], by: str) -> Iterator[Section]:
+    for (subject, estimator), series in logs.items():
+        periods, form = series.periods(by), MOMENT if by == "hour" else "%Y-%m-%d"
+        rates: list[list[object]] = [
+            [f"{start:{form}}", *(with_unit(bpm, " bpm") for bpm in (total / count, low, high)), clock(count)]
+            for start, (count, total, low, high) in periods.items()
+        ]
+        spells: list[list[object]] = [
+            [kind, f"{local_time(start):{MOMENT}}", f"{local_time(end):{MOMENT}}", clock(end - start)]
+            for kind, (start, end) in series.spells()
+        ]
+        means = {start: total / count for start, (count, total, _, _) in periods.items()}
+        tables = [((by, "mean", "lowest", "highest", "read for"), rates), (SPELL_TITLES, spells)]
+        yield Section(
+            f"Subject {subject}, {estimator}",
+            [Trend("Heart rate, bpm", means, by=by)] * bool(means),
+            [table for table in tables if table[1]],
+            "" if spells else "No gap of over a minute, no alarm and no uneven spell.",
+        )
+
+
+def log_rows(logs: Mapping[tuple[int, str], Series], by: str) -> Iterator[dict[str, object]]:
+    """For scripts: the periods and the spells, in the same columns."""
+    for (subject, estimator), series in logs.items():
+        who = {"subject": subject, "estimator": estimator}
+        for start, (count, total, low, high) in series.periods(by).items():
+            rates = {"bpm": round(total / count, 1), "lowest": low, "highest": high}
+            yield {"what": by, "time": start.isoformat(), "seconds": count, **who, **rates}
+        for kind, (first, last) in series.spells():
+            row = {"what": kind, "time": local_time(first).isoformat(), "seconds": last - first, **who}
+            yield row | dict.fromkeys(("bpm", "lowest", "highest"))
+
+
+def _cells(m: Measurement) -> list[object]:
+    rate, *others = (with_unit(getattr(m, name), unit) for name, _, unit in QUANTITIES)
+    return [m.number, f"{m.time.astimezone():{MOMENT}}", rate, m.rhythm and m.rhythm.words, *others, m.note or ""]

@@ -1,0 +1,121 @@
+"""One measurement, the store, and the history of measurements and of logs."""
+
+import json
+import os
+import sqlite3
+from contextlib import closing
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+from hrmon import HrmonError, Reading, Rhythm, Status
+from hrmon.cli import app
+from hrmon.config.layers import data_folder
+from hrmon.formats.store import Store
+from hrmon.model.measurement import Measurement
+from hrmon.sinks.files import CsvSink, JsonLinesSink
+from support.program import hrmon, refusal, rows_of
+from support.signals import write_trace
+
+FORMATS = Path(__file__).parents[1] / "formats"
+NOW = datetime.now(UTC).replace(microsecond=0)
+
+
+def history(*arguments):
+    return CliRunner().invoke(app, ["history", *map(str, arguments)], catch_exceptions=False).stdout
+
+
+@pytest.fixture
+def store():
+    store = Store(data_folder())
+    for days, bpm in ((9, 60), (5, 64), (1, 62)):
+        store.add(Measurement(time=NOW - timedelta(days=days), person="Ada", bpm=bpm, rmssd_ms=bpm / 2, seconds=45))
+    return store
+
+
+def test_a_measurement_is_one_object_and_is_saved_for_its_owner_alone():
+    done = hrmon("measure", write_trace(Path("a.csv"), seconds=55), "--format", "json", "--note", "=1+1 <b>")
+    result = json.loads(done.stdout)
+    assert ",".join(result) == "time,person,bpm,rhythm,rmssd_ms,sdnn_ms,breaths_per_min,seconds,note"
+    assert (result["bpm"], result["rhythm"], result["seconds"]) == (pytest.approx(75, abs=1), "regular", 45)
+    assert json.loads(history("--format", "json")) == [result]
+    assert rows_of(history("--format", "csv"))[0]["note"] == "'=1+1 <b>"
+    history("--report", "page.html")
+    assert "=1+1 &lt;b&gt;" in Path("page.html").read_text()
+    assert os.name == "nt" or Store(data_folder()).path.stat().st_mode & 0o777 == 0o600
+
+
+def test_the_result_stands_beside_the_person_s_usual_range(store, trace):
+    text = hrmon("measure", trace, "--seconds", 8, "--person", "ada", "--no-save").stdout
+    assert "75 bpm        usually 60 to 64 bpm" in text
+    assert len(store.all()) == 3
+
+
+def test_a_failure_and_the_demo_save_nothing(trace):
+    assert "of the 45 s of good signal by its end" in refusal("measure", trace, status=3)
+    assert "in time: weak signal" in refusal("measure", write_trace(Path("no.csv"), bpm=0, seconds=130), status=3)
+    assert "never saved" in hrmon("measure", "demo", "--mode", "finger", "--seconds", 2).stderr
+    assert "hrmon measure" in hrmon("history").stderr
+
+
+def test_history_charts_filters_and_deletes(store):
+    assert "usually 60 to 64 bpm" in history()
+    assert history().count("●") == 6
+    assert [m["bpm"] for m in json.loads(history("--days", 6, "--format", "json"))] == [64, 62]
+    assert json.loads(history("--person", "Bo", "--format", "json")) == []
+    history("--delete", 2)
+    with pytest.raises(HrmonError, match="--yes"):
+        history("--delete", "all")
+    assert [m.bpm for m in store.all()] == [60, 62]
+    history("--delete", "all", "--yes")
+    assert store.all() == []
+
+
+def test_a_full_disk_loses_nothing_and_still_shows_the_result(store, trace):
+    resource = pytest.importorskip("resource")
+
+    def limit():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (6000, 6000))
+
+    assert "Heart rate  7" in hrmon("measure", trace, "--seconds", 5, status=1, preexec_fn=limit).stdout
+    assert [m.bpm for m in store.all()] == [60, 64, 62]
+
+
+def test_store_format_1_opens_and_a_later_one_is_left_alone():
+    store = Store(Path())
+    with closing(sqlite3.connect(store.path)) as db:
+        db.executescript((FORMATS / "measurements-1.sql").read_text("utf-8"))
+        (one,) = store.all()
+        assert (one.person, one.bpm, one.rhythm, one.note) == ("Zoë", 61.5, Rhythm.REGULAR, "before coffee")
+        db.execute("PRAGMA user_version = 2")
+    with pytest.raises(HrmonError, match="Upgrade"):
+        store.add(one)
+
+
+@pytest.mark.parametrize("kind", [CsvSink, JsonLinesSink])
+def test_a_log_gives_rates_gaps_alarms_and_uneven_spells(kind):
+    start = datetime(2026, 3, 1, 8, tzinfo=UTC)
+    with closing(kind(kind.Settings(path="log"))) as sink:
+        for t in [*range(300), *range(600, 800)]:
+            more = {"alarm": "high" if 100 <= t <= 130 else None, "rhythm": Rhythm.IRREGULAR if t > 700 else None}
+            when = start + timedelta(seconds=t)
+            sink.write(
+                Reading(
+                    t=t, subject=1, estimator="a,b", status=Status.OK, bpm=60 + t % 2, file='x,"y', time=when, **more
+                )
+            )
+    rows = json.loads(history("log", "--format", "json"))
+    found = [(row["what"], row["seconds"], row["bpm"]) for row in rows]
+    assert found == [("hour", 500, 60.5), ("alarm: high", 30, None), ("gap", 301, None), ("uneven pulse", 98, None)]
+    assert rows[0]["estimator"] == "a,b"
+
+
+@pytest.mark.parametrize("name", ["log-1.csv", "log-1.jsonl", "log-2.csv", "log-2.jsonl"])
+def test_the_logs_of_every_release_are_read(name):
+    assert json.loads(history(FORMATS / name, "--format", "json"))[0]["bpm"] == pytest.approx(73, abs=3)
+
+
+def test_analyze_points_a_log_to_history():
+    assert "hrmon history" in refusal("analyze", FORMATS / "log-1.jsonl", status=2)
