@@ -7,6 +7,7 @@ python3 run.py test         the tests; further arguments go to pytest
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -48,6 +49,7 @@ def main() -> None:
     program = str(ENVIRONMENT / BIN / ("pytest" if testing else "hrmon"))
     command = [program, *sys.argv[1 + testing :]]
     if os.name == "nt":  # exec does not wait there
+        signal.signal(signal.SIGINT, lambda *_: None)  # hrmon gets Ctrl-C too, and must have time to restore the camera
         sys.exit(subprocess.call(command))
     os.execv(program, command)
 

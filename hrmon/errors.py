@@ -1,8 +1,14 @@
 """Errors meant for people: each names a cause and a remedy, and knows its exit status."""
 
 import errno
+import os
+import sys
 from collections.abc import Iterable
 from difflib import get_close_matches
+from importlib.util import find_spec
+
+OPENCV_PACKAGES = ("opencv-python", "opencv-python-headless", "opencv-contrib-python", "opencv-contrib-python-headless")
+WINDOWS = os.name == "nt"
 
 
 class HrmonError(Exception):
@@ -23,10 +29,10 @@ class SourceError(HrmonError):
 
     @classmethod
     def broken_opencv(cls) -> "SourceError":
+        every, wanted = " ".join(OPENCV_PACKAGES), f'--only-binary :all: "{OPENCV_PACKAGES[-1]}!=5.0.*,!=4.14.*"'
         return cls(
             "OpenCV is incomplete: another OpenCV package has probably overwritten the one that hrmon needs.",
-            "Run: pip uninstall -y opencv-python opencv-python-headless opencv-contrib-python "
-            "opencv-contrib-python-headless && pip install 'opencv-contrib-python-headless!=5.0.*'",
+            f"Run: {pip_command(f'uninstall -y {every}')} && {pip_command(f'install {wanted}')}",
         )
 
 
@@ -52,6 +58,21 @@ class NoReadingError(HrmonError):
     """The input was read, but held no pulse that hrmon believes."""
 
     exit_status = 3
+
+
+def pip_command(arguments: str) -> str:
+    """For the environment that hrmon runs in, however it was installed. Those that uv makes have no pip."""
+    python = f'"{sys.executable}"' if " " in sys.executable else sys.executable
+    if find_spec("pip"):
+        return f"{python} -m pip {arguments}"
+    return f"uv pip {arguments.replace(' -y', '')} --python {python}"
+
+
+def is_closed_pipe(error: BaseException) -> bool:
+    """Windows reports one as an invalid argument."""
+    return isinstance(error, BrokenPipeError) or (
+        WINDOWS and isinstance(error, OSError) and error.errno == errno.EINVAL
+    )
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -12,6 +12,7 @@ from hrmon.cli import (
     analyze,
     cameras,
     config,
+    doctor,
     estimators,
     evaluate,
     history,
@@ -46,7 +47,7 @@ for command in (
     magnify.magnify,
 ):
     app.command(cls=Command)(command)
-for listing in (estimators.estimators, cameras.cameras, config.config):
+for listing in (estimators.estimators, cameras.cameras, config.config, doctor.doctor):
     app.command(cls=Command)(listing)
 app.add_typer(thingspeak.app, name="thingspeak")
 app.add_typer(phone.app, name="phone")

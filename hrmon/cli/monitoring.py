@@ -63,6 +63,6 @@ def run_app(app: "MonitorApp | MeasureApp", config: Config) -> None:
 
 def invite(session: Session) -> None:
     if session.source.invitation:
-        from hrmon.sources.phone.invitation import CERTIFICATE_NOTE
+        from hrmon.sources.phone.invitation import advice
 
-        say(f"Open {session.source.invitation} on the phone. {CERTIFICATE_NOTE}")
+        say(f"Open {session.source.invitation} on the phone. {advice(session.source.other_hosts)}")

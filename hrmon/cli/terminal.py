@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from hrmon.errors import OutputError, UsageError
+from hrmon.errors import WINDOWS, OutputError, UsageError, is_closed_pipe
 from hrmon.text import Warn, printable
 
 _QUANTITY = re.compile(r"-?[\d.]+ ?(%|ms|/min|bpm|s)")
@@ -41,6 +41,10 @@ def hide_native_chatter() -> None:
     """Codecs and drivers write straight to descriptor 2. Python keeps standard error through a copy of it."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
+    if WINDOWS and sys.stdout and not sys.stdout.isatty():
+        # There FFmpeg may not see the log level that hrmon sets, and at some levels it prints into the data.
+        sys.stdout = sys.__stdout__ = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors="replace")  # type: ignore[misc]
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     if os.name == "posix" and sys.stderr:
         copy = os.fdopen(os.dup(2), "w", buffering=1, encoding=sys.stderr.encoding, errors="replace")
         sys.stderr = sys.__stderr__ = copy  # type: ignore[misc]
@@ -99,7 +103,7 @@ def write_out(lines: Iterable[str], path: Path | None = None) -> None:
     except OSError as error:
         if not path:  # or Python tries the same write again as it exits
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
+        if not (isinstance(error, BrokenPipeError) or (not path and is_closed_pipe(error))):
             raise OutputError.writing(path or "standard output", error) from None
 
 

@@ -1,6 +1,8 @@
 """`hrmon thingspeak check | status | flush`."""
 
+import os
 import time
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -20,7 +22,11 @@ app = typer.Typer(
     help="Test the ThingSpeak settings, and look after the upload queue.\n\nExamples:\nhrmon thingspeak check",
     no_args_is_help=True,
 )
-FAILURES = 4  # calls in a row that store nothing, after which flush gives up
+SERVICE_FOLDER = Path("/var/lib/hrmon")  # as in configs/hrmon.service
+SERVICE_STATUS = (
+    "sudo sh -c 'set -a; . /etc/hrmon/thingspeak.env; XDG_DATA_HOME=/var/lib /opt/hrmon/bin/hrmon thingspeak status'"
+)
+FAILURES = 7  # calls in a row that store nothing, after which flush gives up
 
 
 @app.command(cls=Command)
@@ -40,7 +46,7 @@ def check(config_file: o.ConfigFile = None, sets: o.Set = None, plugin: o.Plugin
         raise OutputError(reply.value)
     write_out(["ThingSpeak stored a test entry.\n"])
     if not settings.channel_id:
-        say("Set THINGSPEAK_CHANNEL_ID too: without it a backlog goes out one entry at a time, and may never catch up.")
+        say("Set THINGSPEAK_CHANNEL_ID too: without it a backlog goes out one entry at a time, and slowly.")
 
 
 @app.command(cls=Command)
@@ -50,9 +56,14 @@ def status(config_file: o.ConfigFile = None, sets: o.Set = None, plugin: o.Plugi
     Examples:
         hrmon thingspeak status
     """
+    from hrmon.config.layers import data_folder
     from hrmon.sinks.thingspeak.client import timestamp
 
+    if os.path.lexists(SERVICE_FOLDER) and data_folder() != SERVICE_FOLDER:
+        say(f"The hrmon service keeps a queue of its own in {SERVICE_FOLDER}. To see that one: {SERVICE_STATUS}")
     settings, queue, _ = _open(config_file, sets, plugin)
+    if not queue.recall("newest"):
+        say("Nothing has ever been queued here. A service, or another user, has a queue of its own.")
     oldest, stored = queue.oldest(1), queue.recall("last_stored")
     rows = [
         ("waiting", str(queue.count())),
@@ -80,7 +91,7 @@ def flush(
         hrmon thingspeak flush --all
     """
     from hrmon.sinks.thingspeak.client import Reply
-    from hrmon.sinks.thingspeak.uploader import ACCOUNT_PROBLEMS
+    from hrmon.sinks.thingspeak.uploader import TOLD_AT_ONCE, WITHOUT_BULK
 
     _, queue, uploader = _open(config_file, sets, plugin)
     if again:
@@ -92,8 +103,11 @@ def flush(
         if reply is None:  # another process is sending
             time.sleep(0.2)
             continue
+        if uploader.advice == WITHOUT_BULK:
+            say(WITHOUT_BULK)
+            continue
         failures = 0 if reply in (Reply.STORED, Reply.REJECTED, Reply.CONFLICT) else failures + 1
-        if reply in (*ACCOUNT_PROBLEMS, Reply.UNREACHABLE) or failures >= FAILURES:
+        if reply in TOLD_AT_ONCE or failures >= FAILURES:
             raise OutputError(reply.value, f"Entries kept in the queue: {queue.count()}.")
     write_out(["Nothing is waiting.\n"])
     if aside := queue.count(rejected=True):

@@ -5,12 +5,13 @@ import json
 import os
 import re
 import stat
+import sys
 import time
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from hrmon.errors import OutputError, UsageError
+from hrmon.errors import OutputError, UsageError, is_closed_pipe
 from hrmon.formats.rows import LOG_COLUMNS, LOG_COLUMNS_1, csv_line, line_of
 
 SYNC_EVERY = 5.0  # seconds; more often would wear an SD card
@@ -27,7 +28,7 @@ class LogFile:
         try:
             if path:
                 self._resume(path)
-            self._file = path.open("ab", buffering=0) if path else open(1, "wb", buffering=0, closefd=False)  # noqa: SIM115
+            self._file = open(path or _standard_output(), "ab" if path else "wb", buffering=0, closefd=bool(path))  # noqa: PTH123, SIM115
         except OSError as error:
             raise OutputError.writing(path, error) from None
         self._regular = stat.S_ISREG(os.fstat(self._file.fileno()).st_mode)
@@ -43,9 +44,9 @@ class LogFile:
             if self._regular and time.monotonic() - self._synced > SYNC_EVERY:
                 os.fsync(self._file.fileno())
                 self._synced = time.monotonic()
-        except BrokenPipeError:
-            raise
         except OSError as error:
+            if is_closed_pipe(error) and not self._regular:
+                raise BrokenPipeError from None
             with suppress(OSError):
                 self._file.truncate(before)
             raise OutputError.writing(self.path or "standard output", error) from None
@@ -89,3 +90,8 @@ class LogFile:
         if self._form == "csv" and columns == LOG_COLUMNS_1:
             self.columns = columns
         return columns in (LOG_COLUMNS, LOG_COLUMNS_1)
+
+
+def _standard_output() -> int:
+    """Its descriptor, wherever the command line has moved that and whatever `sys.stdout` is redirected to."""
+    return sys.__stdout__.fileno() if sys.__stdout__ else 1

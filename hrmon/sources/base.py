@@ -19,6 +19,7 @@ class Source(ABC):
     subjects: int | None = None  # when the source fixes how many there are
     epoch: float | None = None  # of the first sample, when the file gives absolute times
     invitation: str | None = None  # an address to open on a phone
+    other_hosts: Sequence[str] = ()  # this computer's other addresses, in case the phone cannot reach that one
 
     @abstractmethod
     def read(self) -> Iterator[Frame | Observation]:
@@ -52,13 +53,13 @@ class LiveSource(Source):
     lateness = 0.75  # seconds for which a frame is awaited before the time counts as a gap
 
     def __init__(self, backlog: int) -> None:
-        self._origin = time.monotonic()
+        self._origin = time.perf_counter()  # on Windows, `monotonic` may tick only every 15.6 ms
         self._items: deque[Frame | Observation] = deque(maxlen=backlog)
         self._arrived = threading.Condition()
         self._closed = threading.Event()
 
     def now(self) -> float:
-        return time.monotonic() - self._origin
+        return time.perf_counter() - self._origin
 
     def read(self) -> Iterator[Frame | Observation]:
         while not self._closed.is_set():

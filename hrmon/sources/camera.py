@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from pathlib import Path
 
 import cv2
@@ -16,6 +17,8 @@ from hrmon.text import Warn
 
 BACKEND = {"linux": cv2.CAP_V4L2, "win32": cv2.CAP_DSHOW, "darwin": cv2.CAP_AVFOUNDATION}.get(sys.platform, cv2.CAP_ANY)
 DEVICES = Path("/dev")
+PERMISSION_WAIT = 45.0  # seconds
+BLANK_WAIT = 2.5  # seconds of black that a camera may give while it starts
 WITHOUT_ONE = "Without a camera, try `hrmon live demo`, or give a video file."
 
 
@@ -25,13 +28,31 @@ class Camera(CaptureSource):
         self._lock: ExposureLock | None = None
         super().__init__(warn, patient=patient)
 
+    @property
+    def lock_state(self) -> str:
+        return self._lock.state if self._lock else "off"
+
+    def _prepare(self) -> None:
+        """macOS asks for permission only on the main thread, and the opening fails without awaiting the answer."""
+        deadline = time.monotonic() + PERMISSION_WAIT
+        while BACKEND == cv2.CAP_AVFOUNDATION and time.monotonic() < deadline:
+            capture = cv2.VideoCapture(self._device, BACKEND)
+            allowed = capture.isOpened()
+            capture.release()
+            if allowed:
+                return
+            self._warn(
+                f"If macOS asks for the camera, choose Allow. Waiting up to {PERMISSION_WAIT:.0f} s."
+            )
+            time.sleep(0.5)
+
     def _open(self) -> cv2.VideoCapture:
         capture = cv2.VideoCapture(self._device, BACKEND)
         if capture.isOpened():
             # The pixel format is left alone: uncompressed frames keep the faint colours that MJPG blurs.
             capture.set(cv2.CAP_PROP_FRAME_WIDTH, self._settings.width)
             capture.set(cv2.CAP_PROP_FRAME_HEIGHT, self._settings.height)
-            if capture.read()[0]:  # a busy camera opens, but gives nothing
+            if _gives_pictures(capture):
                 self.has_stamps = capture.getBackendName() == "V4L2"
                 self._lock = ExposureLock(capture) if self._settings.lock else None
                 return capture
@@ -61,6 +82,17 @@ class Camera(CaptureSource):
         return SourceError(
             f"{self.name} is busy, or gives no pictures.", "Close the program that uses it, or see `hrmon cameras`."
         )
+
+
+def _gives_pictures(capture: cv2.VideoCapture) -> bool:
+    """A busy camera opens all the same. With DirectShow it even reads, but only frames of pure black."""
+    deadline = time.monotonic() + BLANK_WAIT
+    while (read := capture.read())[0]:
+        if BACKEND != cv2.CAP_DSHOW or read[1].any():
+            return True
+        if time.monotonic() > deadline:
+            break
+    return False
 
 
 def list_cameras() -> dict[int, str]:

@@ -1,6 +1,8 @@
 """What cameras and network streams share: a reading thread, timestamps, and reconnecting."""
 
+import queue
 import threading
+import time
 from abc import abstractmethod
 
 import cv2
@@ -36,17 +38,14 @@ class CaptureSource(LiveSource):
         """A patient source waits for a device that is not there yet; any source waits for one that was."""
         self._warn = warn
         opencv.silence()
-        # Opened here rather than in the thread: macOS asks for permission only on the main thread.
-        capture = None
-        try:
-            capture = self._open()
-        except SourceError as error:
-            if not patient:
-                raise
-            warn(f"{error} Trying again until it answers.")
         super().__init__(backlog=10)
-        self._thread = threading.Thread(target=self._run, args=(capture,), name="capture", daemon=True)
+        self._prepare()
+        # One thread opens, reads, adjusts and releases the device: DirectShow's objects belong to their thread.
+        opened: queue.SimpleQueue[Exception | None] = queue.SimpleQueue()
+        self._thread = threading.Thread(target=self._run, args=(opened, patient), name="capture", daemon=True)
         self._thread.start()
+        if error := opened.get():
+            raise error
 
     def close(self) -> None:
         super().close()
@@ -55,13 +54,26 @@ class CaptureSource(LiveSource):
     @abstractmethod
     def _open(self) -> cv2.VideoCapture: ...
 
+    def _prepare(self) -> None:
+        """Called on the main thread, before the first opening."""
+
     def _saw(self, image: Image, t: float) -> None:
         """Called in the reading thread for each frame."""
 
     def _release(self, capture: cv2.VideoCapture) -> None:
         capture.release()
 
-    def _run(self, capture: cv2.VideoCapture | None) -> None:
+    def _run(self, opened: queue.SimpleQueue[Exception | None], patient: bool) -> None:
+        capture = None
+        try:
+            capture = self._open()
+        except Exception as error:
+            if not (patient and isinstance(error, SourceError)):
+                opened.put(error)
+                return
+            self._warn(f"{error} Trying again until it answers.")
+        self._origin = time.perf_counter()
+        opened.put(None)
         wait = FIRST_WAIT
         while True:
             if capture is not None and self._pump(capture):
@@ -86,6 +98,7 @@ class CaptureSource(LiveSource):
                     break
                 stamp = capture.get(cv2.CAP_PROP_POS_MSEC) / 1000 if self.has_stamps else 0.0
                 t = stamps.time_of(stamp, self.now())
+                image = opencv.as_colour(image)
                 self._deliver(Frame(t, image))
                 self._saw(image, t)
                 delivered = True

@@ -22,6 +22,10 @@ class ExposureLock:
         # AVFoundation cannot lock, and MSMF cannot bring white balance back.
         self._possible = self._backend in ("V4L2", "DSHOW")
 
+    @property
+    def state(self) -> str:
+        return "impossible" if not self._possible else "locked" if self._saved and self._verified else "not yet"
+
     def watch(self, image: Image, t: float) -> None:
         if not self._possible:
             return

@@ -1,37 +1,31 @@
 """What every use of OpenCV's video classes needs."""
 
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import cv2
+import numpy as np
 
+from hrmon.arrays import Image
 from hrmon.errors import SourceError
 
 LARGEST_SIDE = 8192
-# On Windows FFmpeg is a DLL with a C library of its own, which may not see what Python sets.
-OBEYS_ENVIRONMENT = os.name != "nt"
+FAILS_ON_INTERLACED = cv2.__version__.startswith("4.14.")
 
 
 def silence() -> None:
     """Call before opening anything. FFmpeg would write into the data on standard output."""
     os.environ["OPENCV_FFMPEG_LOGLEVEL"] = "-8"
     os.environ.setdefault("OPENCV_VIDEOIO_V4L_SELECT_TIMEOUT", "2")  # so that a stalled camera can be restored
-    cv2.utils.logging.setLogLevel(0)  # type: ignore[attr-defined, unused-ignore]
+    getattr(cv2.utils, "logging", cv2).setLogLevel(0)  # it moved in 4.13
 
 
-@contextmanager
-def capture_options(options: str) -> Iterator[None]:
-    """For what is opened meanwhile. The user's own come last, and so win."""
-    name = "OPENCV_FFMPEG_CAPTURE_OPTIONS"
-    before = os.environ.get(name)
-    os.environ[name] = f"{options}|{before}" if before else options
-    try:
-        yield
-    finally:
-        os.environ.pop(name)
-        os.environ.update({name: before} if before else {})
+def as_colour(image: Image) -> Image:
+    """Infrared and depth cameras give one channel, and some give 16 bits."""
+    if image.dtype == np.uint16:
+        image = (image >> 8).astype(np.uint8)
+    channels = np.atleast_3d(image)
+    return np.ascontiguousarray(channels[..., :3] if channels.shape[2] >= 3 else channels[..., :1].repeat(3, axis=2))
 
 
 def check_size(capture: cv2.VideoCapture, name: str) -> None:

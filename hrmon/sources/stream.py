@@ -17,6 +17,7 @@ TIMEOUT_MS = 5000
 class Stream(CaptureSource):
     def __init__(self, address: str, warn: Warn, *, patient: bool) -> None:
         self.name, self._address = masked_address(address), address
+        self._is_rtsp = address.lower().startswith("rtsp")
         super().__init__(warn, patient=patient)
 
     def _open(self) -> cv2.VideoCapture:
@@ -30,9 +31,22 @@ class Stream(CaptureSource):
         # FFmpeg invents the timestamps of MJPEG over HTTP.
         is_mjpeg = int(capture.get(cv2.CAP_PROP_FOURCC)) == cv2.VideoWriter.fourcc(*"MJPG")
         self.has_stamps = not (is_mjpeg and self._address.lower().startswith("http"))
+        if self._is_rtsp:
+            _catch_up(capture)
         return capture
 
     def _saw(self, image: Image, t: float) -> None:
         # A file or a segmented stream arrives in bursts, and is held to the pace of its timestamps.
-        if self.has_stamps:
+        if self.has_stamps and not self._is_rtsp:
             time.sleep(max(t - self.now(), 0))
+
+
+def _catch_up(capture: cv2.VideoCapture) -> None:
+    """Drop what piled up while FFmpeg probed the stream: frames come faster than their timestamps until it is gone."""
+    capture.grab()
+    for _ in range(60):
+        started, stamp = time.perf_counter(), capture.get(cv2.CAP_PROP_POS_MSEC)
+        if not all(capture.grab() for _ in range(5)):
+            return
+        if time.perf_counter() - started > 0.7 * (capture.get(cv2.CAP_PROP_POS_MSEC) - stamp) / 1000:
+            return

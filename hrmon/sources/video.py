@@ -9,9 +9,10 @@ from pathlib import Path
 import cv2
 import numpy as np
 
+from hrmon.arrays import Image
 from hrmon.errors import SourceError
 from hrmon.model.samples import Frame
-from hrmon.sources import opencv
+from hrmon.sources import h264, opencv
 from hrmon.sources.base import Source
 from hrmon.sources.containers import MovieIndex, is_raw_stream, may_be_cut_off
 from hrmon.text import Warn, clock
@@ -42,11 +43,12 @@ class VideoFile(Source):
         self._counts_frames, self._stretch = fps is not None or is_raw_stream(path), 1.0
         self.fps = fps or (stated if 1 <= stated <= 500 else 30.0)
         if fps is None and self._counts_frames:
-            self.fps = self._rate_of_raw_stream(stated)
+            self.fps = self._rate_of_raw_stream()
         elif fps is None:
             self._undo_slow_motion()
         playing = fps or stated / self._stretch
         self.duration = count / playing if playing > 0 and 0 < count < 1e8 else None
+        self._first_pictures: list[bytes] = []
         self._closed = threading.Event()
         self._decoder: threading.Thread | None = None
 
@@ -71,13 +73,9 @@ class VideoFile(Source):
             self._decoder.join()
         self._capture.release()
 
-    def _rate_of_raw_stream(self, stated: float) -> float:
-        """FFmpeg says 25 when the stream says nothing, unless it is offered another guess."""
-        if stated == 25:
-            with opencv.capture_options("framerate;7"):
-                stated = cv2.VideoCapture(opencv.file_argument(self._path), cv2.CAP_FFMPEG).get(cv2.CAP_PROP_FPS)
-                stated *= opencv.OBEYS_ENVIRONMENT and stated != 7
-        if not 1 <= stated <= 500:
+    def _rate_of_raw_stream(self) -> float:
+        """FFmpeg says 25, whatever the stream says."""
+        if not (stated := h264.stated_fps(self._path)):
             self._capture.release()
             cause = f"'{self.name}' has no timestamps and states no frame rate, so any heart rate would be a guess."
             raise SourceError(cause, "Give the rate at which it was filmed with --fps.")
@@ -95,6 +93,15 @@ class VideoFile(Source):
             self._warn(
                 f"'{self.name}' may be slow motion or a time-lapse, and then its rates are wrong. "
                 "If so, give the rate at which it was filmed with --fps."
+            )
+
+    def _check_interlacing(self, small: Image) -> None:
+        """That OpenCV hands over the same stale memory for each frame, and calls it a success."""
+        self._first_pictures.append(small.tobytes())
+        if len(self._first_pictures) == 20 and len(set(self._first_pictures)) == 1:
+            self._warn(
+                f"The pictures of '{self.name}' do not change. If it is interlaced, OpenCV 4.14 cannot decode it: "
+                "install another version, or convert it with `ffmpeg -i IN -vf yadif -crf 12 OUT.mp4`."
             )
 
     def _fill(self, batches: queue.Queue[list[Frame]], size: float) -> None:
@@ -125,7 +132,10 @@ class VideoFile(Source):
             t = stamp if sound else t + 1 / self.fps
             decoded, image = capture.retrieve()
             if decoded:
-                yield Frame(t, image, thumbnail(image))  # here the pixels are still in the cache
+                small = thumbnail(image)  # here the pixels are still in the cache
+                if t < 2 and opencv.FAILS_ON_INTERLACED:
+                    self._check_interlacing(small)
+                yield Frame(t, image, small)
             if not any(capture.grab() for _ in range(DAMAGED_FRAMES)):
                 return
 

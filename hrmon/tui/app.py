@@ -90,7 +90,10 @@ class MonitorApp(App[None]):
                     Horizontal(Intervals(board), Poincare(board), id="beats"),
                 )
             yield Vertical(Comparison(board), Chart(board), id="compare")
-            yield Container(*[Invitation(address) for address in [board.source.invitation] if address], id="invite")
+            yield Container(
+                *[Invitation(address, board.source.other_hosts) for address in [board.source.invitation] if address],
+                id="invite",
+            )
             yield Static("The terminal is too small. hrmon needs {}×{}.".format(*SMALLEST), id="small")
         yield StatusLine(board, self.session)
         yield Footer(compact=True)

@@ -49,7 +49,10 @@ class MeasureApp(App[None]):
         with Horizontal(id="live"):
             yield Vertical(Rate(board), Preview(board), id="left")
             yield Waveform(board)
-        yield Container(*[Invitation(address) for address in [board.source.invitation] if address], id="invite")
+        yield Container(
+            *[Invitation(address, board.source.other_hosts) for address in [board.source.invitation] if address],
+            id="invite",
+        )
         yield Gauge(board, self._meter)
         yield Footer(compact=True)
 

@@ -85,4 +85,10 @@ def _load_cascade() -> object:
     classifier = getattr(cv2, "CascadeClassifier", None)
     if classifier is None or not path.exists():
         raise SourceError.broken_opencv()
-    return classifier(str(path))
+    # From memory, since on Windows OpenCV cannot open a path that is not ASCII.
+    storage, cascade = (
+        cv2.FileStorage(path.read_text("utf-8"), cv2.FILE_STORAGE_READ | cv2.FILE_STORAGE_MEMORY),
+        classifier(),
+    )
+    cascade.read(storage.getFirstTopLevelNode())
+    return cascade

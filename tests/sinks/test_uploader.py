@@ -92,7 +92,7 @@ def test_a_passing_fault_costs_nothing(server, channel_id, fault):
 def test_a_zero_is_a_refusal_however_often_it_comes(server):
     rig = Rig(server, channel_id=None)
     times, server.gap = rig.fill(2), 100
-    assert rig.drain().count(Reply.REFUSED) > 3
+    assert rig.drain().count(Reply.REFUSED) >= 3
     assert list(server.entries) == times
 
 
@@ -122,7 +122,6 @@ def test_an_entry_rejected_for_good_is_set_aside(server, channel_id):
     [
         ({"write_key": "WRONGWRONGWRONG1"}, [], Reply.WRONG_KEY),
         ({"write_key": "WRONGWRONGWRONG1", "channel_id": None}, [], Reply.WRONG_KEY),
-        ({"channel_id": 7}, [], Reply.WRONG_CHANNEL),
         ({}, [402] * 5, Reply.NO_QUOTA),
     ],
 )
@@ -223,3 +222,35 @@ def test_a_queue_that_cannot_be_read_is_left_alone():
         with pytest.raises(HrmonError, match=remedy):
             Queue(path)
         assert path.read_bytes() == before
+
+
+def test_an_entry_that_always_gets_a_zero_is_reported_and_blocks_nothing(server):
+    rig = Rig(server, channel_id=None)
+    times = rig.fill(4)
+    server.always_zero.add(times.pop(0))
+    rig.drain(3)
+    assert "refused" in rig.uploader.advice
+    rig.drain()
+    assert (list(server.entries), rig.queue.count(), rig.queue.count(rejected=True)) == (times, 0, 1)
+
+
+def test_a_mistyped_channel_id_falls_back_to_single_writes(server):
+    rig = Rig(server, channel_id=7)
+    times = rig.fill(3)
+    rig.drain(1)
+    assert "one at a time" in rig.uploader.advice
+    rig.drain()
+    assert list(server.entries) == times
+
+
+def test_without_an_id_the_chart_stays_current_and_the_backlog_drains(server):
+    rig, waiting = Rig(server, channel_id=None), []
+    rig.fill(20)
+    for now in range(START, START + 1200, 16):
+        rig.queue.add(Entry(now, {"status": "ok"}))
+        while server.clock.now + rig.uploader.wait() < now + 16:
+            server.clock.now += rig.uploader.wait() + 0.4  # the network's delay
+            rig.uploader.step(live=True)
+        assert max(server.entries) >= now - 16
+        waiting.append(rig.queue.count())
+    assert waiting[-1] < waiting[0]

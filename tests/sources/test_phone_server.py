@@ -128,11 +128,12 @@ def test_the_address_is_read_from_the_interfaces(monkeypatch):
         found = [SimpleNamespace(nice_name=name, ips=[SimpleNamespace(ip=ip)]) for name, ip in addresses.items()]
         monkeypatch.setattr(invitation.ifaddr, "get_adapters", lambda: found)
 
-    interfaces(lo="127.0.0.1", docker0="172.17.0.1", wlan0="192.168.1.20")
-    assert invitation.local_address() == "192.168.1.20"
+    monkeypatch.setattr(invitation, "_routed_address", lambda: "10.0.0.7")
+    interfaces(lo="127.0.0.1", docker0="172.17.0.1", eth1="10.0.0.2", wlan0="10.0.0.7")
+    assert invitation.local_addresses() == ["10.0.0.7", "10.0.0.2", "172.17.0.1"]
     interfaces(lo="127.0.0.1")
     with pytest.raises(HrmonError, match="no network"):
-        invitation.local_address()
+        invitation.local_addresses()
 
 
 def test_the_qr_code_holds_the_address(phone):

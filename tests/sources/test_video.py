@@ -110,3 +110,8 @@ def test_a_folder_of_pictures_is_a_source(name, fps):
     if fps:
         with pytest.raises(HrmonError, match="--fps"):
             analyze("Zoë")
+
+
+@needs_ffmpeg
+def test_interlaced_video_is_read(face_video):
+    assert_reads(analyze(convert(face_video, "fields.mp4", f"-vf setfield=tff -flags +ildct+ilme {H264}")), 84)

@@ -29,6 +29,7 @@ class ThingSpeak(ThreadingHTTPServer):
         self.down = False
         self.repeat_voids_call = False  # what the service does with a repeat is unconfirmed, so both are tried
         self.malformed = set()
+        self.always_zero = set()
         self.after_storing = lambda: None
         self._last_call, self._lock = -1e9, threading.Lock()
 
@@ -56,7 +57,7 @@ class ThingSpeak(ThreadingHTTPServer):
             return 400, 0
         if _time_of(form) in self.malformed:
             return 422, {"status": "422"}
-        if self._is_too_soon() or not self._store([form]):
+        if _time_of(form) in self.always_zero or self._is_too_soon() or not self._store([form]):
             return 200, 0
         return 200, {"channel_id": CHANNEL, "entry_id": len(self.entries)}
 

@@ -110,7 +110,7 @@ def test_a_grey_picture_is_read_or_explained():
 
 def test_an_overwritten_opencv_says_how_to_mend_it(monkeypatch):
     monkeypatch.delattr(cv2, "CascadeClassifier")
-    with pytest.raises(SourceError, match=r"pip uninstall .* pip install 'opencv-contrib-python-headless"):
+    with pytest.raises(SourceError, match=r"pip uninstall .* pip install .*opencv-contrib-python-headless"):
         detect._load_cascade()
 
 

@@ -1,8 +1,8 @@
-"""The HTML report. It needs the optional matplotlib."""
+"""The HTML reports. They need the optional matplotlib."""
 
 from importlib.util import find_spec
 
-from hrmon.errors import UsageError
+from hrmon.errors import UsageError, pip_command
 
 if find_spec("matplotlib") is None:
-    raise UsageError("--report needs matplotlib.", "In hrmon's folder, run: pip install '.[report]'")
+    raise UsageError("--report needs matplotlib.", f"Run: {pip_command('install matplotlib')}")

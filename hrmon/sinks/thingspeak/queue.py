@@ -61,6 +61,14 @@ class Queue:
             query = "SELECT created_at, payload FROM entries WHERE NOT rejected ORDER BY created_at LIMIT ?"
             return [Entry(created_at, json.loads(payload)) for created_at, payload in db.execute(query, (count,))]
 
+    def newest(self, since: float) -> list[Entry]:
+        """The newest entry, if it is later than `since`."""
+        with self._transaction() as db:
+            query = (
+                "SELECT created_at, payload FROM entries WHERE NOT rejected AND created_at > ? ORDER BY 1 DESC LIMIT 1"
+            )
+            return [Entry(created_at, json.loads(payload)) for created_at, payload in db.execute(query, (since,))]
+
     def confirm(self, entries: Sequence[Entry]) -> None:
         with self._transaction() as db:
             db.executemany("DELETE FROM entries WHERE created_at = ?", [(entry.created_at,) for entry in entries])

@@ -1,5 +1,6 @@
 """The ThingSpeak sink: readings into the queue, and a thread that empties it."""
 
+import math
 import threading
 
 from hrmon.errors import HrmonError
@@ -45,7 +46,9 @@ class ThingSpeakSink(Sink):
             return
         self._latest_t = reading.t
         self._interval.append(reading)
-        if reading.t % settings.interval == 0:
+        # Single writes cannot quite keep the pace of their least gap, and a backlog needs spare turns to drain in.
+        least = 1 if self._uploader.in_bulk else math.floor(settings.min_gap) + 1
+        if reading.t % max(settings.interval, least) == 0:
             self._enqueue()
 
     def close(self) -> None:
@@ -68,17 +71,19 @@ class ThingSpeakSink(Sink):
 
     def _upload(self) -> None:
         from hrmon.sinks.thingspeak.client import Reply
-        from hrmon.sinks.thingspeak.uploader import ACCOUNT_PROBLEMS
+        from hrmon.sinks.thingspeak.uploader import TOLD_AT_ONCE
 
         trouble = ""
         while True:
             last_round = self._closing
             self._wake.clear()
             try:
-                reply = self._uploader.step()
+                reply = self._uploader.step(live=True)
                 if reply:
                     trouble = "" if reply is Reply.STORED else f"{reply.name.lower().replace('_', ' ')}, "
-                if reply in (*ACCOUNT_PROBLEMS, Reply.UNREACHABLE):
+                if self._uploader.advice:
+                    self.warn(self._uploader.advice)
+                elif reply in TOLD_AT_ONCE:
                     self.warn(f"{reply.value} Entries stay in the queue.")
                 waiting = self._queue.count()
                 self.state = f"ThingSpeak: {trouble}{waiting} waiting" if waiting else "ThingSpeak: up to date"

@@ -16,7 +16,12 @@ BULK_GAP = 16.0  # seconds, on any plan
 LONGEST_BACK_OFF = 300.0
 AFTER_REFUSAL_OF_ACCOUNT = 900.0
 TRIES = 3  # for an entry that clashes, or that may be stored already
+ZEROS = 5  # bare refusals, ever further apart, after which "too soon" no longer explains them
+LASTING = 3  # failed calls in a row that the user hears of
+BEHIND = 120.0  # seconds by which the chart may lag before the newest entry jumps the queue
+WITHOUT_BULK = "ThingSpeak refuses THINGSPEAK_CHANNEL_ID with this key, so entries go one at a time. Check the id."
 ACCOUNT_PROBLEMS = (Reply.WRONG_KEY, Reply.WRONG_CHANNEL, Reply.NO_QUOTA)
+TOLD_AT_ONCE = (*ACCOUNT_PROBLEMS, Reply.UNREACHABLE)
 
 
 class Uploader:
@@ -25,7 +30,10 @@ class Uploader:
     ) -> None:
         self._settings, self._queue, self._client, self._clock = settings, queue, client, clock
         self._lock = FileLock(queue.path.with_suffix(".lock"), thread_local=False)
-        self._batch = BULK_SIZE if settings.channel_id else 1
+        self.in_bulk = bool(settings.channel_id)
+        self.advice = ""  # on trouble that has lasted
+        self._batch = BULK_SIZE
+        self._unstored = 0  # calls in a row
         self._failures = 0
         self._refusals: Counter[int] = Counter()
         self._held_until = 0.0
@@ -37,11 +45,11 @@ class Uploader:
             self._left(self._held_until, AFTER_REFUSAL_OF_ACCOUNT),
         )
 
-    def step(self) -> Reply | None:
-        """Send what is oldest, if it is time. None when no call was made."""
+    def step(self, *, live: bool = False) -> Reply | None:
+        """Send what is oldest, if it is time. None when no call was made. `live` keeps the chart current first."""
         try:
             with self._lock.acquire(blocking=False):  # held until the reply is noted, so nothing goes out twice
-                entries = [] if self.wait() else self._queue.oldest(self._batch)
+                entries = [] if self.wait() else self._next(live)
                 return self._send(entries) if entries else None
         except Timeout:
             return None
@@ -54,6 +62,15 @@ class Uploader:
     @property
     def _longest_gap(self) -> float:
         return max(BULK_GAP, self._settings.min_gap)
+
+    def _next(self, live: bool) -> list[Entry]:
+        queue = self._queue
+        if queue.recall("zeros") >= ZEROS:  # is it this entry, or the service? Another will tell
+            return queue.oldest(2)[-1:]
+        entries = queue.oldest(self._batch if self.in_bulk else 1)
+        if live and entries and not self.in_bulk and self._clock() - entries[0].created_at > BEHIND:
+            return queue.newest(since=queue.recall("newest_stored")) or entries
+        return entries
 
     def _left(self, until: float, longest: float) -> float:
         left = until - self._clock()
@@ -72,11 +89,24 @@ class Uploader:
         queue.note("in_doubt", max(entries[-1].created_at, queue.recall("in_doubt")))
         reply = self._call(entries, bulk=len(entries) > 1)
         self._failures = self._failures + 1 if reply in (Reply.UNREACHABLE, Reply.TOO_FAST) else 0
+        self._unstored = 0 if reply is Reply.STORED else self._unstored + 1
+        self.advice = (
+            reply.value
+            if self._unstored >= LASTING and (len(entries) == 1 or self._failures) and reply not in TOLD_AT_ONCE
+            else ""
+        )
         if reply is Reply.STORED:
+            if queue.recall("zeros") >= ZEROS and (stuck := queue.oldest(1)[0]) not in entries:
+                self._set_aside(stuck)
             queue.confirm(entries)
+            queue.note("zeros", 0)
+            if entries[-1].created_at > self._clock() - BEHIND:
+                queue.note("newest_stored", entries[-1].created_at)
             queue.note("last_stored", self._clock())
             self._refusals.clear()
-            self._batch = min(2 * self._batch, BULK_SIZE) if self._settings.channel_id else 1
+            self._batch = min(2 * self._batch, BULK_SIZE)
+        elif len(entries) > 1 and reply in (Reply.WRONG_CHANNEL, Reply.WRONG_KEY):
+            self.in_bulk, self.advice = False, WITHOUT_BULK  # a single write needs no id, and tells if the key is right
         elif reply in ACCOUNT_PROBLEMS:
             self._held_until = self._clock() + AFTER_REFUSAL_OF_ACCOUNT
         elif self._failures:
@@ -94,4 +124,15 @@ class Uploader:
         if reply is not Reply.REFUSED or in_doubt:
             self._refusals[entry.created_at] += 1
         if reply is Reply.REJECTED or self._refusals[entry.created_at] >= TRIES:
-            self._queue.set_aside(entry)
+            self._set_aside(entry)
+        elif reply is Reply.REFUSED and not in_doubt:
+            zeros = self._queue.recall("zeros") + 1
+            self._queue.note("zeros", zeros)
+            self._held_until = self._clock() + min(self._settings.min_gap * 2 ** min(zeros - 1, 9), LONGEST_BACK_OFF)
+
+    def _set_aside(self, entry: Entry) -> None:
+        self._queue.set_aside(entry)
+        self._queue.note("zeros", 0)
+        self.advice = (
+            "ThingSpeak would not take an entry, which was set aside. `hrmon thingspeak flush --all` retries it."
+        )

@@ -1,6 +1,10 @@
 """The address that the phone opens."""
 
 import ipaddress
+import re
+import socket
+from collections.abc import Sequence
+from contextlib import suppress
 
 import ifaddr
 import segno
@@ -10,22 +14,35 @@ from hrmon.errors import SourceError
 CERTIFICATE_NOTE = (
     "The browser warns because this computer signed its own certificate: choose Advanced or Details, and go on."
 )
-_VIRTUAL = ("docker", "br-", "veth", "virbr", "vmnet", "vbox", "tun", "utun", "wg", "tailscale", "zt", "hyper-v")
+_VIRTUAL = re.compile(r"^(docker|br-|veth|virbr|vmnet|u?tun|tap|wg|zt|bridge)|tailscale|hyper-v|virtual|vbox|vpn|wsl")
 
 
-def local_address() -> str:
-    """This computer on the local network, read from its interfaces without sending anything."""
+def local_addresses() -> list[str]:
+    """This computer's, the likeliest to reach a phone first. Nothing is sent to find them."""
+    routed = _routed_address()
     found = [
-        (not address.is_private, not ip.ip.startswith("192.168."), ip.ip)
+        (bool(_VIRTUAL.search(adapter.nice_name.lower())), ip.ip != routed, not address.is_private, ip.ip)
         for adapter in ifaddr.get_adapters()
-        if not adapter.nice_name.lower().startswith(_VIRTUAL)
         for ip in adapter.ips
         if isinstance(ip.ip, str)
         and not ((address := ipaddress.ip_address(ip.ip)).is_loopback or address.is_link_local)
     ]
     if not found:
         raise SourceError("This computer is on no network.", "Join the phone's Wi-Fi or hotspot, or give --host.")
-    return min(found)[2]
+    return [address for *_, address in sorted(found)]
+
+
+def advice(other_hosts: Sequence[str]) -> str:
+    others = f" If the page does not load, try --host with {' or '.join(other_hosts)}."
+    return CERTIFICATE_NOTE + others * bool(other_hosts)
+
+
+def _routed_address() -> str | None:
+    """The default route's. Connecting a datagram socket only asks the system which way it would go."""
+    with suppress(OSError), socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.connect(("192.0.2.1", 9))  # reserved for documentation
+        return str(probe.getsockname()[0])
+    return None
 
 
 def qr_lines(address: str) -> list[str]:

@@ -14,7 +14,7 @@ from hrmon.model.status import Status
 from hrmon.sources.base import LiveSource
 from hrmon.sources.phone.access import token_for
 from hrmon.sources.phone.certificate import tls_context
-from hrmon.sources.phone.invitation import local_address
+from hrmon.sources.phone.invitation import local_addresses
 from hrmon.sources.phone.server import Server
 from hrmon.vision.finger import is_flesh_lit
 
@@ -35,8 +35,12 @@ class Phone(LiveSource):
         self._readings: dict[str, Reading] = {}
         self._measurement: dict[str, object] = {}
         self._result_sent = threading.Event()
-        host = settings.host or local_address()
-        shown = local_address() if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
+        host = settings.host
+        if host in ("", "0.0.0.0", "::"):
+            shown, *self.other_hosts = local_addresses()
+            host = host or shown
+        else:
+            shown = f"[{host}]" if ":" in host else host
         token = token_for(settings)
         self._server = Server(host, settings.port, tls_context(settings), self, token)
         self.invitation = f"https://{shown}:{self._server.port}/{token()}/"

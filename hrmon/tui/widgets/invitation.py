@@ -1,5 +1,7 @@
 """The QR code, until a phone sends something."""
 
+from collections.abc import Sequence
+
 from rich.text import Text
 from textual.app import ComposeResult
 from textual.containers import Container
@@ -7,14 +9,14 @@ from textual.widgets import Static
 
 
 class Invitation(Container):
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, other_hosts: Sequence[str]) -> None:
         super().__init__()
-        self._address = address
+        self._address, self._other_hosts = address, other_hosts
 
     def compose(self) -> ComposeResult:
-        from hrmon.sources.phone.invitation import CERTIFICATE_NOTE, qr_lines
+        from hrmon.sources.phone.invitation import advice, qr_lines
 
         words = "Scan this with a phone on the same network, or open the address below."
         yield Static(Text("\n".join(qr_lines(self._address))), id="code")
-        yield Static(f"{words}\n\n{CERTIFICATE_NOTE}", id="steps", markup=False)
+        yield Static(f"{words}\n\n{advice(self._other_hosts)}", id="steps", markup=False)
         yield Static(self._address, id="address", markup=False)

@@ -1,0 +1,47 @@
+"""`hrmon doctor`."""
+
+from itertools import chain
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit
+
+from hrmon.cli import options as o
+from hrmon.cli.terminal import on_stop_signals, write_out
+from hrmon.errors import HrmonError
+from hrmon.text import printable
+
+
+def doctor(
+    source: Annotated[str | None, Argument(metavar="SOURCE", help="A camera, stream or file to try as well.")] = None,
+    fps: o.Fps = None,
+    config_file: o.ConfigFile = None,
+    sets: o.Set = None,
+    plugin: o.Plugins = None,
+) -> None:
+    """Find out why something does not work. The output is fit for a bug report.
+
+    Examples:
+        hrmon doctor
+        hrmon doctor 0
+    """
+    from hrmon.runs import checkup
+
+    def leave() -> None:
+        raise SystemExit(0)  # in good order, so that the camera is restored
+
+    on_stop_signals(leave)
+    findings = checkup.installation()
+    try:
+        config = o.load_config(config_file, sets, plugin, fps=fps)
+        findings = chain(findings, checkup.source(source, config) if source else [])
+    except HrmonError as error:
+        findings = chain(findings, [checkup.Finding("settings", error.cause, error.remedy or "Correct it.")])
+    faults = 0
+    for finding in findings:
+        fact = finding.fact.replace(str(Path.home()), "~")
+        lines = [f"{'FAULT' if finding.remedy else 'ok':6}{finding.subject:32}{fact}"]
+        lines += [f"{'':6}→ {finding.remedy}"] * bool(finding.remedy)
+        write_out(printable(line) + "\n" for line in lines)
+        faults += bool(finding.remedy)
+    raise Exit(min(faults, 1))
