@@ -99,7 +99,7 @@ def analyze(
                 write_out(lines(outcomes), path)
         if report:
             truths = [reference_for(outcome, config, reference, offset) for outcome in outcomes]
-            write_out([report_page(list(zip(outcomes, truths, strict=True)))], report)
+            write_out([report_page(list(zip(outcomes, truths, strict=True)), config)], report)
     raise Exit(max(statuses & {1, 2}, default=min(statuses)))
 
 

@@ -1,12 +1,8 @@
 """`hrmon config`."""
 
-import re
-
 from hrmon.cli import options as o
 from hrmon.cli.terminal import say, table_text, write_out
-from hrmon.text import MASK, masked_address
-
-_SECRET_NAME = re.compile("password|token|secret|(api|write|read)_?key")
+from hrmon.text import shown_setting
 
 
 def config(
@@ -33,17 +29,7 @@ def config(
             given = loaded.given.get(key)
             default = None if info.is_required() else info.get_default(call_default_factory=True)
             value = getattr(loaded.table(name, model), field) if given else default
-            rows.append((key, _shown(field, value), given.origin if given else "default"))
+            rows.append((key, shown_setting(field, value), given.origin if given else "default"))
     write_out([table_text(("setting", "value", "from"), rows)])
     if not config_file:
         say(f"Without --config or $HRMON_CONFIG, settings are read from {default_file()}")
-
-
-def _shown(field: str, value: object) -> str:
-    if value and (hasattr(value, "get_secret_value") or _SECRET_NAME.search(field)):
-        return MASK
-    if isinstance(value, list):
-        return ", ".join(map(str, value))
-    if isinstance(value, str) and "://" in value:
-        return masked_address(value)
-    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)

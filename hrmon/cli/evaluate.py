@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Exit
+from typer import Argument, Exit, Option
 
 from hrmon.cli import options as o
 from hrmon.cli.analyze import Format, FormatOption
@@ -17,6 +17,7 @@ def evaluate(
         Path, Argument(metavar="FOLDER", help="Recordings with NAME.ref.csv beside them, UBFC-rPPG or PURE.")
     ],
     estimator: o.Estimators = None,
+    each: Annotated[bool, Option("--each", help="A row for every recording and estimator.")] = False,
     form: FormatOption = None,
     output: o.Output = None,
     report: o.Report = None,
@@ -37,7 +38,8 @@ def evaluate(
         hrmon evaluate UBFC/ --estimator auto,pos --report ranks.html
     """
     from hrmon.evaluation.corpus import find_recordings, reference_for
-    from hrmon.evaluation.scores import TITLES, rank
+    from hrmon.evaluation.scores import rank
+    from hrmon.evaluation.tables import recording_rows, summary_rows, tables
     from hrmon.formats.rows import csv_line, line_of
     from hrmon.runs.batch import analyse_files
 
@@ -63,20 +65,20 @@ def evaluate(
     if not recordings:
         raise Exit(1)
 
-    rows, form = [score.as_row() for score in rank(recordings, labels)], form or Format.of(output)
+    scores, form = rank(recordings, labels), form or Format.of(output)
+    rows = recording_rows(scores) if each else summary_rows(scores)
     if form is Format.table:
-        filled = [name for name in TITLES if name != "seconds" and any(row[name] is not None for row in rows)]
         lines = [
-            table_text(
-                [TITLES[name] for name in filled], [[row[name] for name in filled] for row in rows], styled=not output
-            ),
-            f"\nRecordings: {len(recordings)}. Seconds with a true rate: {rows[0]['seconds']}. Errors are in bpm.\n",
+            f"{table.heading}\n{table_text(table.titles, table.rows, styled=not output)}{table.remark}".rstrip()
+            + "\n\n"
+            for table in tables(scores, each=each)
         ]
+        lines.append(f"Errors are in bpm. The gate was {'on' if config.general.gate else 'off'}.\n")
     elif form is Format.json:
         lines = [json.dumps(rows, indent=2) + "\n"]
     else:
-        lines = [csv_line(TITLES) if form is Format.csv else "", *(line_of(row, form) for row in rows)]
+        lines = [csv_line(rows[0]) if form is Format.csv else "", *(line_of(row, form) for row in rows)]
     write_out(lines, output)
     if report:
-        write_out([report_page(recordings, best_only=True)], report)
+        write_out([report_page(recordings, config, best_only=True)], report)
     raise Exit(0 if len(recordings) == len(references) else 1)

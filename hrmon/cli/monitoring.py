@@ -32,7 +32,7 @@ def open_session(
     on_stop_signals(leave)
     with (
         closing(open_source(config.general.source, config, patient=patient)) as source,
-        closing(Dispatcher([], config.warn) if sinks is None else Dispatcher.from_config(config, sinks)) as dispatcher,
+        closing(Dispatcher([], config) if sinks is None else Dispatcher.from_config(config, sinks)) as dispatcher,
     ):
         session = Session(source, config, dispatcher, speed)
         on_stop_signals(session.stop)

@@ -10,14 +10,15 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from hrmon.errors import WINDOWS, OutputError, UsageError, is_closed_pipe
-from hrmon.text import Warn, printable
+from hrmon.text import Lines, Warn, printable
 
 _QUANTITY = re.compile(r"-?[\d.]+ ?(%|ms|/min|bpm|s)")
 
 
 def say(message: str) -> None:
     with suppress(OSError):  # the terminal may be gone
-        print(f"hrmon: {printable(message)}", file=sys.stderr, flush=True)
+        lines = message.splitlines() if isinstance(message, Lines) else [message]
+        print("hrmon: " + "\n".join(map(printable, lines)), file=sys.stderr, flush=True)
 
 
 def has_screen() -> bool:

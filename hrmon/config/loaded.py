@@ -3,17 +3,18 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from traceback import format_exception
 from typing import Any, TypeVar, get_origin
 
 from pydantic import ValidationError
 
 from hrmon.config.layers import Given, assignments, collect
 from hrmon.config.schema import TABLES, AlarmSettings, CameraSettings, General, MagnifySettings, PhoneSettings
-from hrmon.errors import UsageError, suggest
+from hrmon.errors import HrmonError, UsageError, suggest
 from hrmon.plugins.estimator import Estimator
 from hrmon.plugins.loading import Plugins
 from hrmon.plugins.settings import Settings
-from hrmon.text import Warn, printable
+from hrmon.text import Lines, Warn, describe, printable
 
 Table = TypeVar("Table", bound=Settings)
 
@@ -27,6 +28,8 @@ class Choice:
     settings: Settings
 
     def fits(self, view: str) -> bool:
+        if self.kind.wants_crops():
+            return view == "face"
         return self.kind.needs in ("any", view) or (view == "trace" and self.kind.accepts_trace)
 
 
@@ -39,9 +42,8 @@ class Config:
         )
         self.general = self.table("", General)
         # Later settings take no name away from a plugin that had it.
-        self.plugins = Plugins(
-            self.general.plugins, [*TABLES, *(General.model_fields.keys() - {"fps", "demo_rhythm"})], warn
-        )
+        reserved = General.model_fields.keys() - {"fps", "traceback", "demo_rhythm"}
+        self.plugins = Plugins(self.general.plugins, [*TABLES, *reserved], self.blame)
         offered = self.plugins.estimators | self.plugins.sinks
         self.models: dict[str, type[Settings]] = {"": General, **TABLES}
         self.models |= {name: plugin.Settings for name, plugin in offered.items()}
@@ -52,6 +54,15 @@ class Config:
         self.phone = self.table("phone", PhoneSettings)
         for name in {key.rpartition(".")[0] for key in self.given} & set(offered):
             self.table(name, self.models[name])
+
+    def blame(self, what: str, error: BaseException) -> None:
+        """Warn of a plugin's exception."""
+        if self.general.traceback:
+            self.warn(Lines(f"{what}:\n{''.join(format_exception(error))}"))
+        elif isinstance(error, HrmonError):
+            self.warn(f"{what}: {error}")
+        else:
+            self.warn(f"{what}: {describe(error)}. --set traceback=true shows more.")
 
     def table(self, name: str, model: type[Table], overrides: Mapping[str, Given] | None = None) -> Table:
         prefix = f"{name}." if name else ""
@@ -76,6 +87,10 @@ class Config:
         chosen: dict[str, Choice] = {}
         for spec in specs:
             for choice in map(self._choice, self.plugins.estimators if spec == "all" else [spec]):
+                if reason := choice.kind.why_unavailable(choice.settings):
+                    if spec == "all":
+                        continue
+                    raise UsageError(reason)
                 if chosen.setdefault(choice.label, choice) != choice:
                     raise UsageError(f"Two estimators are labelled '{choice.label}'.", "Give each its own label.")
         return list(chosen.values())

@@ -19,6 +19,7 @@ class General(Settings):
     plugins: list[Path] = Field([], description="Python files to load as plugins")
     sinks: list[str] = Field([], description="Sinks that live, compare and log write to")
     theme: Literal["dark", "light"] = Field("dark", description="The app's colours")
+    traceback: bool = Field(False, description="Show the whole traceback of a plugin's exception")
     demo_rhythm: Rhythm = Field(Rhythm.REGULAR, description="How the demo's heart beats")
 
     @field_validator("source", mode="before")

@@ -1,79 +1,92 @@
-"""How well an estimator agrees with references, pooled over seconds."""
+"""How well an estimator agrees with references, over one recording or many."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from statistics import fmean
 
 import numpy as np
 
+from hrmon.arrays import Array
 from hrmon.formats.reference import SCORED_FROM, Reference
+from hrmon.model.status import MISFITS, Status
 from hrmon.runs.batch import Outcome
 
-TITLES = {
-    "estimator": "estimator",
-    "seconds": "seconds",
-    "coverage": "shown %",
-    "within_5": "≤5 bpm %",
-    "over_10": ">10 bpm %",
-    "mae": "MAE",
-    "rmse": "RMSE",
-    "bias": "bias",
-    "loa_low": "LoA low",
-    "loa_high": "LoA high",
-    "invented": "invented %",
-    "cost_ms": "ms",
-}
+
+@dataclass
+class Tally:
+    """One estimator on one recording."""
+
+    recording: str
+    pairs: list[tuple[float, float]] = field(default_factory=list)  # reading and truth
+    truths: list[float] = field(default_factory=list)  # of every second that has one
+    pulseless: list[bool] = field(default_factory=list)  # whether a rate was shown
+    costs: list[float] = field(default_factory=list)
+    fits: bool = True
+
+    @property
+    def errors(self) -> Array:
+        return np.array([reading - truth for reading, truth in self.pairs])
 
 
 @dataclass
 class Score:
     estimator: str
-    pairs: list[tuple[float, float]] = field(default_factory=list)  # reading and truth
-    seconds: int = 0  # with a true rate
-    pulseless: list[bool] = field(default_factory=list)  # whether a rate was shown
-    costs: list[float] = field(default_factory=list)
+    tallies: list[Tally]
 
     @property
-    def errors(self) -> np.ndarray:
-        return np.array([reading - truth for reading, truth in self.pairs])
+    def pairs(self) -> list[tuple[float, float]]:
+        return [pair for tally in self.tallies for pair in tally.pairs]
+
+    @property
+    def errors(self) -> Array:
+        return np.concatenate([tally.errors for tally in self.tallies])
+
+    @property
+    def fits(self) -> bool:
+        return any(tally.fits for tally in self.tallies)
 
     def as_row(self) -> dict[str, object]:
+        """Pooled over seconds."""
         errors, sizes = self.errors, np.abs(self.errors)
-        figures: dict[str, float] = {}
-        if self.seconds:
-            counts = {"coverage": len(errors), "within_5": (sizes <= 5).sum(), "over_10": (sizes > 10).sum()}
-            figures |= {name: 100 * count / self.seconds for name, count in counts.items()}
+        seconds = sum(len(tally.truths) for tally in self.tallies)
+        pulseless = [shown for tally in self.tallies for shown in tally.pulseless]
+        costs = [cost for tally in self.tallies for cost in tally.costs]
+        counts = {"coverage": len(errors), "within_5": (sizes <= 5).sum(), "over_10": (sizes > 10).sum()}
+        figures = {name: 100 * count / seconds if seconds else None for name, count in counts.items()}
+        figures |= dict.fromkeys(("mae", "rmse", "bias", "loa_low", "loa_high"))
         if len(errors):
             figures |= {"mae": sizes.mean(), "rmse": np.sqrt((errors**2).mean()), "bias": errors.mean()}
         if len(errors) > 1:
             spread = 1.96 * errors.std(ddof=1)
             figures |= {"loa_low": errors.mean() - spread, "loa_high": errors.mean() + spread}
-        if self.pulseless:
-            figures["invented"] = 100 * sum(self.pulseless) / len(self.pulseless)
-        if self.costs:
-            figures["cost_ms"] = sum(self.costs) / len(self.costs)
-        rounded = {name: round(float(value), 1) + 0.0 for name, value in figures.items()}
-        return dict.fromkeys(TITLES) | {"estimator": self.estimator, "seconds": self.seconds} | rounded
+        figures |= {
+            "invented": 100 * fmean(pulseless) if pulseless else None,
+            "cost_ms": fmean(costs) if costs else None,
+        }
+        return {"estimator": self.estimator, "seconds": seconds} | {name: rounded(x) for name, x in figures.items()}
 
 
-def rank(recordings: Iterable[tuple[Outcome, Reference]], labels: Iterable[str]) -> list[Score]:
-    """Best first, by the seconds within 5 bpm. Of several subjects, the first with a rate counts."""
-    scores = {label: Score(label) for label in labels}
-    for outcome, reference in recordings:
-        rates: dict[tuple[str, int], float] = {}
-        for reading in outcome.readings:
-            if reading.bpm is not None:
-                rates.setdefault((reading.estimator, round(reading.t)), reading.bpm)
-            if reading.cost_ms:
-                scores[reading.estimator].costs.append(reading.cost_ms)
-        for label, score in scores.items():
-            for second, truth in reference.bpm.items():
-                if second < SCORED_FROM:
-                    continue
-                rate = rates.get((label, second))
-                if truth is None:
-                    score.pulseless.append(rate is not None)
-                    continue
-                score.seconds += 1
-                if rate is not None:
-                    score.pairs.append((rate, truth))
-    return sorted(scores.values(), key=lambda score: (-(np.abs(score.errors) <= 5).sum(), sum(score.pulseless)))
+def rounded(value: float | None, digits: int = 1) -> float | None:
+    return None if value is None else round(float(value), digits) + 0.0
+
+
+def rank(recordings: Sequence[tuple[Outcome, Reference]], labels: Iterable[str]) -> list[Score]:
+    """Best first, by the seconds within 5 bpm."""
+    scores = [Score(label, [_tally(outcome, truth, label) for outcome, truth in recordings]) for label in labels]
+    return sorted(scores, key=lambda s: (-(np.abs(s.errors) <= 5).sum(), sum(sum(t.pulseless) for t in s.tallies)))
+
+
+def _tally(outcome: Outcome, reference: Reference, label: str) -> Tally:
+    """Of several subjects, the first with a rate counts."""
+    readings = [reading for reading in outcome.readings if reading.estimator == label]
+    rates = {round(reading.t): reading.bpm for reading in reversed(readings) if reading.bpm}
+    statuses = {reading.status for reading in readings}
+    tally = Tally(outcome.name, costs=[reading.cost_ms for reading in readings if reading.cost_ms])
+    tally.fits = statuses.isdisjoint(MISFITS) or not statuses.isdisjoint((Status.OK, Status.WEAK_SIGNAL))
+    for second, truth in reference.bpm.items():
+        if second >= SCORED_FROM and truth is None:
+            tally.pulseless.append(second in rates)
+        elif second >= SCORED_FROM and truth:
+            tally.truths.append(truth)
+            tally.pairs += [(rates[second], truth)] if second in rates else []
+    return tally

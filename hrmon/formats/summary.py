@@ -9,7 +9,7 @@ from hrmon.dsp.variability import variability
 from hrmon.errors import NoReadingError
 from hrmon.model.reading import Reading
 from hrmon.model.rhythm import Rhythm
-from hrmon.model.status import Status, hint_for_file
+from hrmon.model.status import MISFITS, Status, hint_for_file
 from hrmon.text import clock, with_unit
 
 BEATS_KEPT = 20_000  # about four hours
@@ -108,7 +108,7 @@ def without_reading(name: str, summaries: Iterable[Summary], *, live: bool) -> N
         return None
     reasons = [reason for reason, _ in statuses.most_common() if reason[0] is not Status.WARMING_UP]
     # An estimator that does not fit the view says least about the input.
-    reasons.sort(key=lambda reason: reason[0] in (Status.NEEDS_FACE, Status.NEEDS_FINGER))
+    reasons.sort(key=lambda reason: reason[0] in MISFITS)
     if not reasons:
         return NoReadingError(f"'{name}' is too short for a reading.", "Give at least 12 seconds.")
     status, hint = reasons[0]

@@ -23,6 +23,7 @@ class Sample:
     take: int = 0  # changes whenever the subject may be somebody else
     background: float = 0.0  # logarithm of the brightness around the face, from an arbitrary origin
     pose: Array = field(default_factory=lambda: np.zeros(4))
+    crop: Image | None = None  # the aligned face, only while an estimator wants it
     face_pixels: float = 0.0  # only for advice, and so not recorded
 
 

@@ -17,6 +17,7 @@ class Status(StrEnum):
     LOW_FRAME_RATE = "low_frame_rate"
     NO_FRAMES = "no_frames"
     ERROR = "error"
+    NEEDS_VIDEO = "needs_video"
 
     @property
     def words(self) -> str:
@@ -25,12 +26,14 @@ class Status(StrEnum):
         )
 
 
+MISFITS = (Status.NEEDS_FACE, Status.NEEDS_FINGER, Status.NEEDS_VIDEO)  # the estimator does not fit the view
 _HINTS = {
     Status.WARMING_UP: "Hold still for a few seconds",
     Status.NO_FACE: "Face the camera, or cover the lens with a fingertip",
     Status.NO_FINGER: "Cover the whole lens with a fingertip",
     Status.NEEDS_FACE: "This estimator reads faces: show one, or choose another estimator",
     Status.NEEDS_FINGER: "This estimator reads fingertips: cover the lens, or choose another estimator",
+    Status.NEEDS_VIDEO: "This estimator needs video: a trace or a recording holds no pictures",
     Status.TOO_DARK: "More light: face a window or a lamp",
     Status.SATURATED: "Too bright: move out of the direct light",
     Status.MOVING: "Keep your head still",
@@ -70,6 +73,6 @@ def hint_for_file(status: Status, hint: str) -> str:
     """Nobody can sit differently in what has been recorded."""
     if status in (Status.NEEDS_FACE, Status.NEEDS_FINGER):
         return "This estimator does not fit what the file shows: choose another, or auto"
-    if hint in (SKIN_HINT, UNEVEN_HINT) or status is Status.ERROR:
+    if hint in (SKIN_HINT, UNEVEN_HINT) or status in (Status.ERROR, Status.NEEDS_VIDEO):
         return hint
     return _FILE_HINTS.get(status, f"For the next recording: {hint[:1].lower()}{hint[1:]}")

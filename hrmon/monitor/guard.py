@@ -10,16 +10,17 @@ from functools import partial
 
 import numpy as np
 
-from hrmon.config.loaded import Choice
+from hrmon.arrays import Array
+from hrmon.config.loaded import Choice, Config
 from hrmon.dsp.beats import Beat
 from hrmon.dsp.spectra import Spectrum
 from hrmon.model.status import Status
 from hrmon.model.window import Window
 from hrmon.monitor.worker import Worker
 from hrmon.plugins.estimator import Estimate, Estimator
-from hrmon.text import Warn, describe
 
 SLOW = 0.5  # seconds a call may take before the user hears of it
+BACKLOG = 8  # crops that may wait for an estimator
 STALE = 2.0  # seconds of the source's time for which a late answer may stand in
 _BUILDING = threading.Lock()  # two threads that import one large library can each see half of it
 
@@ -29,13 +30,16 @@ class _Call:
     window: Window
     result: Estimate | Status = Status.ERROR
     seconds: float = 0.0
+    seeing: float = 0.0  # seconds spent on the crops before it
     done: threading.Event = field(default_factory=threading.Event)
 
 
 class Guard:
-    def __init__(self, choice: Choice, patience: float, warn: Warn) -> None:
+    def __init__(self, choice: Choice, patience: float, config: Config) -> None:
         """An answer that takes over `patience` seconds is not waited for, but used at the next call."""
-        self._choice, self._patience, self._warn = choice, patience, warn
+        self._choice, self._patience, self._warn, self._blame = choice, patience, config.warn, config.blame
+        self._room = threading.Semaphore(BACKLOG)
+        self._seeing = 0.0  # seconds spent on crops since the last estimate
         self._worker = Worker()
         self._estimator: Estimator | None = None
         self._built: threading.Event | None = None
@@ -54,6 +58,14 @@ class Guard:
             self._worker.do(partial(self._build, self._built))
         return self._built.wait(self._patience * wait)
 
+    def see(self, crop: Array, t: float) -> None:
+        """In real time, the crops that the estimator has no time for are dropped. Otherwise they are waited for."""
+        built = self.prepare(wait=self._patience >= SLOW)
+        if built and self._room.acquire(timeout=self._patience * (self._patience >= SLOW and not self._late)):
+            self._worker.do(partial(self._see, crop, t))
+        elif built:
+            self._warn(f"The estimator '{self._choice.label}' falls behind, and misses frames.")
+
     def estimate(self, window: Window) -> tuple[Estimate | Status, Window, float]:
         """The result, the window that it is about, and its cost in seconds."""
         earlier = self._call
@@ -66,7 +78,7 @@ class Guard:
         if (self._late and self._patience >= SLOW) or call.seconds > SLOW or lagging:
             self._warn(f"The estimator '{self._choice.label}' is slow: its readings may come late or not at all.")
         if not self._late:
-            return call.result, window, call.seconds
+            return call.result, window, call.seconds + call.seeing
         if earlier and window.t[-1] - earlier.window.t[-1] <= STALE:
             return earlier.result, earlier.window, earlier.seconds
         return Status.ERROR, window, self._patience
@@ -81,12 +93,21 @@ class Guard:
             _BUILDING.release()
         built.set()
 
+    def _see(self, crop: Array, t: float) -> None:
+        started = time.perf_counter()
+        with self._failures(), np.errstate(all="ignore"):
+            if self._estimator:
+                self._estimator.see_face(crop, t)
+        self._seeing += time.perf_counter() - started
+        self._room.release()
+
     def _run(self, call: _Call) -> None:
         started = time.perf_counter()
         with self._failures(), np.errstate(all="ignore"):
             self._estimator = self._estimator or self._choice.kind(self._choice.settings)
             call.result = _checked(self._estimator.estimate(call.window), len(call.window.t))
         call.seconds = time.perf_counter() - started
+        call.seeing, self._seeing = self._seeing, 0.0
         call.done.set()
 
     @contextmanager
@@ -95,7 +116,7 @@ class Guard:
             yield
         except BaseException as error:
             if not self._failed:
-                self._warn(f"The estimator '{self._choice.label}' failed: {describe(error)}")
+                self._blame(f"The estimator '{self._choice.label}' failed", error)
             self._failed = True
 
 

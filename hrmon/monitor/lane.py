@@ -3,6 +3,7 @@
 from collections import deque
 from dataclasses import replace
 
+from hrmon.arrays import Image
 from hrmon.config.loaded import Choice, Config
 from hrmon.dsp.beats import Beat
 from hrmon.dsp.variability import variability
@@ -26,19 +27,29 @@ class Lane:
         self, choice: Choice, number: int, subject: Subject, config: Config, patience: float, t: float
     ) -> None:
         self.choice, self._number, self._subject = choice, number, subject
-        self.guard = Guard(choice, patience, config.warn)
+        self.guard = Guard(choice, patience, config)
         self._gated = config.general.gate
         self._alarm = Alarm(config.alarms, t)
         self._beats: deque[Beat] = deque()
         self._steady_since = 0.0
         self._visit = subject.visit
 
-    def read(self, t: float) -> Reading:
+    def see(self, crop: Image, t: float) -> None:
+        if self.choice.kind.wants_crops():
+            from hrmon.vision.crops import sized_crop  # a trace does without OpenCV
+
+            self._follow_visit()
+            self.guard.see(sized_crop(crop, self.choice.kind.crop_size), t)
+
+    def _follow_visit(self) -> None:
         if self._visit != self._subject.visit:
             self._visit = self._subject.visit
             self.guard.forget()
             self._beats.clear()
             self._alarm.forget()
+
+    def read(self, t: float) -> Reading:
+        self._follow_visit()
         reading = self._judge(t)
         if t.is_integer():
             self._alarm.update(t, reading.bpm if reading.confidence >= LEAST_CONFIDENCE else None)
@@ -48,8 +59,10 @@ class Lane:
         subject, kind, window = self._subject, self.choice.kind, self._subject.window
         if window is None:
             return self._without_rate(t, subject.obstacle or Status.NO_FRAMES, subject.hint)
+        if kind.wants_crops() and window.view != "finger" and not subject.in_pictures:
+            return self._without_rate(t, Status.NEEDS_VIDEO)
         if not self.choice.fits(window.view):
-            return self._without_rate(t, Status.NEEDS_FACE if kind.needs == "face" else Status.NEEDS_FINGER)
+            return self._without_rate(t, Status.NEEDS_FINGER if kind.needs == "finger" else Status.NEEDS_FACE)
         self.guard.prepare(wait=False)
         if subject.obstacle:
             return self._without_rate(t, subject.obstacle)

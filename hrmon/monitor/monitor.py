@@ -28,7 +28,7 @@ class Monitor:
 
     def select(self, choices: Sequence[Choice]) -> list[Reading]:
         """Change the estimators. Returns the newcomers' readings, from the history already held."""
-        before = self._lanes
+        before, self.wants_crops = self._lanes, any(choice.kind.wants_crops() for choice in choices)
         self._lanes = {
             (number, choice.label): before.get((number, choice.label))
             or Lane(choice, number, subject, self._config, self._patience, self._ticked)
@@ -49,6 +49,9 @@ class Monitor:
         samples = {sample.subject: sample for sample in observation.samples}
         for number, subject in self._subjects.items():
             subject.add(observation, samples.get(number))
+        for (number, _), lane in self._lanes.items() if self.wants_crops else ():
+            if (sample := samples.get(number)) and sample.crop is not None:
+                lane.see(sample.crop, observation.t)
         if self._ticked + TICK == observation.t:
             readings += self._tick()
         return readings

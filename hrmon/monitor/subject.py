@@ -22,6 +22,7 @@ class Subject:
         self.obstacle: Status | None = Status.NO_FRAMES
         self.visit = 0  # counts the fresh starts
         self.seen_for, self.hint = 0.0, ""
+        self.in_pictures = False  # rather than in a trace or a recording
         self._history: History | None = None
         self._gatherer = Gatherer()
         self._evidence: Evidence | None = None
@@ -52,6 +53,7 @@ class Subject:
         history.add(t, sample, after_break=was_hidden)
         self._frame_times.append(t)
         self._face_pixels = sample.face_pixels
+        self.in_pictures = sample.face_pixels > 0 or sample.crop is not None
         if observation.more is not None:
             history.extend(observation.more)
             self._frame_times.extend(observation.more[:, 0].tolist())

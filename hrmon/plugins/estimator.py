@@ -33,11 +33,24 @@ class Estimator(ABC):
     warm_up: ClassVar[float] = 10.0  # seconds of history before the first call
     every: ClassVar[float] = 1.0  # seconds between calls: 0.5 or 1
     region: str = "face"  # the region that the preview outlines
+    crop_size: ClassVar[int] = 0  # pixels a side of the faces that `see_face` gets
     Settings: ClassVar[type[BaseSettings]] = BaseSettings
 
     def __init__(self, settings: Any = None) -> None:
         """Import slow libraries here. hrmon calls this in the background, and does not time it."""
         self.settings: Any = settings or self.Settings()
+
+    @classmethod
+    def why_unavailable(cls, settings: Any) -> str | None:
+        """What the user has yet to provide, such as a model. Until then, `all` leaves this estimator out."""
+        return None
+
+    @classmethod
+    def wants_crops(cls) -> bool:
+        return bool(cls.crop_size) and cls.see_face is not Estimator.see_face
+
+    def see_face(self, crop: Array, t: float) -> None:  # noqa: B027
+        """Each frame's aligned face, as 8-bit RGB, and its time. It runs in the same thread as `estimate`."""
 
     @abstractmethod
     def estimate(self, window: Window) -> Estimate | Status:

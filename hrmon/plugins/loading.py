@@ -16,17 +16,29 @@ from hrmon.plugins import hookspecs
 from hrmon.plugins.estimator import Estimator
 from hrmon.plugins.settings import Settings
 from hrmon.plugins.sink import Sink
-from hrmon.text import Warn, describe
+from hrmon.text import Blame, describe
 
-BUILT_IN_ORDER = ("auto", "fingertip-red", "savgol", "green-cheek", "ica", "pca", "pos", "chrom", "csv", "thingspeak")
+BUILT_IN_ORDER = (
+    "auto",
+    "fingertip-red",
+    "savgol",
+    "green-cheek",
+    "ica",
+    "pca",
+    "pos",
+    "chrom",
+    "me-rppg",
+    "csv",
+    "thingspeak",
+)
 
 
 class Plugins:
-    def __init__(self, files: Iterable[Path], reserved: Iterable[str], warn: Warn) -> None:
+    def __init__(self, files: Iterable[Path], reserved: Iterable[str], blame: Blame) -> None:
         self.estimators: dict[str, type[Estimator]] = {}
         self.sinks: dict[str, type[Sink]] = {}
         self.broken: dict[str, str] = {}
-        self._reserved, self._warn = {"all", *reserved}, warn
+        self._reserved, self._blame = {"all", *reserved}, blame
         self._manager = pluggy.PluginManager("hrmon")
         self._manager.add_hookspecs(hookspecs)
         installed = metadata.entry_points()
@@ -69,7 +81,7 @@ class Plugins:
                     known[offer.name] = offer
         except (Exception, SystemExit) as error:
             self.broken[name] = describe(error)
-            self._warn(f"The plugin '{name}' was skipped: {self.broken[name]}")
+            self._blame(f"The plugin '{name}' was skipped", error)
 
     def _check(self, offer: Any, base: type) -> None:
         if not (inspect.isclass(offer) and issubclass(offer, base)) or inspect.isabstract(offer):
@@ -83,6 +95,8 @@ class Plugins:
             raise TypeError("Settings must be a subclass of hrmon.Settings")
         if base is Estimator and not (plugin.needs in ("face", "finger", "any") and 0 <= plugin.warm_up <= 30):
             raise ValueError("needs must be 'face', 'finger' or 'any', and warm_up at most 30")
+        if base is Estimator and plugin.wants_crops() and not 8 <= plugin.crop_size <= 256:
+            raise ValueError("crop_size must be from 8 to 256")
 
 
 def _built_in_first(point: metadata.EntryPoint) -> tuple[int, str]:

@@ -31,7 +31,7 @@ class Pipeline:
             from hrmon.vision.observer import Observer  # a trace does without OpenCV
 
             self._observer = Observer(self._config.general.mode, self.subjects)
-        return self._observer.observe(item)
+        return self._observer.observe(item, crops=self._monitor.wants_crops)
 
     def feed(self, observation: Observation) -> list[Reading]:
         return self._labelled(self._monitor.feed(observation))

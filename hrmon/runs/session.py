@@ -111,6 +111,8 @@ class Session:
         return datetime.fromtimestamp(time.time() - age, UTC)
 
     def _keep(self, observation: Observation) -> None:
+        if any(sample.crop is not None for sample in observation.samples):  # pictures are not kept
+            observation = replace(observation, samples=tuple(replace(s, crop=None) for s in observation.samples))
         self._recent.append(observation)
         while self._recent[0].t < math.floor(observation.t - RECALL):
             self._recent.popleft()

@@ -10,15 +10,15 @@ from hrmon.config.loaded import Config
 from hrmon.errors import HrmonError, OutputError
 from hrmon.model.reading import Reading
 from hrmon.plugins.sink import Sink
-from hrmon.text import Warn, describe, printable
+from hrmon.text import describe, printable
 
 BACKLOG = 5000  # readings that wait for a stuck sink before new ones are dropped
 CLOSING = 3.0  # seconds that the sinks get, together, to finish
 
 
 class Dispatcher:
-    def __init__(self, sinks: Sequence[Sink], warn: Warn) -> None:
-        self._outlets = [_Outlet(sink, warn) for sink in sinks]
+    def __init__(self, sinks: Sequence[Sink], config: Config) -> None:
+        self._outlets = [_Outlet(sink, config) for sink in sinks]
 
     @classmethod
     def from_config(cls, config: Config, more: Sequence[str] = ()) -> "Dispatcher":
@@ -31,7 +31,7 @@ class Dispatcher:
                 raise
             except Exception as error:
                 raise OutputError(f"The sink '{name}' failed to start: {describe(error)}.", "Mend it.") from None
-        return cls(sinks, config.warn)
+        return cls(sinks, config)
 
     @property
     def states(self) -> list[str]:
@@ -62,12 +62,12 @@ class Dispatcher:
 
 
 class _Outlet:
-    def __init__(self, sink: Sink, warn: Warn) -> None:
-        self.sink, self.warn, self.vital = sink, warn, False
+    def __init__(self, sink: Sink, config: Config) -> None:
+        self.sink, self.warn, self._blame, self.vital = sink, config.warn, config.blame, False
         self.failure: BaseException | None = None
         self.readings: queue.SimpleQueue[Reading | None] = queue.SimpleQueue()
         with suppress(AttributeError):
-            sink.warn = warn  # type: ignore[method-assign, assignment]
+            sink.warn = config.warn  # type: ignore[method-assign, assignment]
         self.thread = threading.Thread(target=self._run, daemon=True)
         self.thread.start()
 
@@ -84,8 +84,7 @@ class _Outlet:
                 self.sink.write(reading) if reading else self.sink.close()
             except BaseException as error:
                 if not (self.failure or self.vital):
-                    told = error if isinstance(error, HrmonError) else describe(error)
-                    self.warn(f"The sink '{self.sink.name}' failed: {told}")
+                    self._blame(f"The sink '{self.sink.name}' failed", error)
                 self.failure = self.failure or error
             if reading is None:
                 return

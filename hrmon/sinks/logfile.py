@@ -28,7 +28,7 @@ class LogFile:
         try:
             if path:
                 self._resume(path)
-            self._file = open(path or _standard_output(), "ab" if path else "wb", buffering=0, closefd=bool(path))  # noqa: PTH123, SIM115
+            self._file = open(path or _standard_output(), "ab" if path else "wb", buffering=0, closefd=bool(path))  # noqa: SIM115
         except OSError as error:
             raise OutputError.writing(path, error) from None
         self._regular = stat.S_ISREG(os.fstat(self._file.fileno()).st_mode)

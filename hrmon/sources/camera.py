@@ -41,9 +41,7 @@ class Camera(CaptureSource):
             capture.release()
             if allowed:
                 return
-            self._warn(
-                f"If macOS asks for the camera, choose Allow. Waiting up to {PERMISSION_WAIT:.0f} s."
-            )
+            self._warn(f"If macOS asks for the camera, choose Allow. Waiting up to {PERMISSION_WAIT:.0f} s.")
             time.sleep(0.5)
 
     def _open(self) -> cv2.VideoCapture:

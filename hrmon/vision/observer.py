@@ -23,11 +23,12 @@ class Observer:
         self._background = Background()
         self._previous_t = 0.0
 
-    def observe(self, frame: Frame) -> Observation:
+    def observe(self, frame: Frame, *, crops: bool = False) -> Observation:
         t, image, crowd = round(frame.t, 6), frame.image, self._crowd
         if self._mode == "skin":
             patches = cv2.resize(image.astype(np.float32), (GRID, GRID), interpolation=cv2.INTER_AREA)
-            return Observation(t, (Sample("face", patches[..., ::-1].reshape(-1, 3).astype(float).round(3)),))
+            patches = patches[..., ::-1].reshape(-1, 3).astype(float).round(3)
+            return Observation(t, (Sample("face", patches, crop=image if crops else None),))
         if t - self._previous_t > LONGEST_FOLLOWED_GAP:
             crowd.lose_all()
         self._previous_t = t
@@ -52,6 +53,7 @@ class Observer:
                 crowd.takes[subject],
                 round(light, 7),
                 track.pose.round(6),
+                track.crop if crops else None,
                 track.face.size,
             )
             for subject, track in sorted(crowd.tracks.items())

@@ -53,6 +53,8 @@ def test_the_report_is_one_page_in_which_names_stay_text():
         "Waveform and spectrogram",
         "Beat intervals and Poincaré plot",
     ]
+    assert "by hrmon 0." in page
+    assert "<dt>Gate</dt><dd>On" in page
     assert "&lt;script&gt;" in page
     assert not re.search("<script|<b>|https?://", page)
 

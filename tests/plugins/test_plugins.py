@@ -41,7 +41,7 @@ def test_the_sink_example_runs_as_printed():
 
 def test_an_installed_package_is_found_by_its_entry_point(trace):
     Path("green_red.py").write_text(BLOCKS[0])
-    Path("pyproject.toml").write_text(f'[project]\nname = "green-red"\nversion = "1"\n{BLOCKS[4]}')
+    Path("pyproject.toml").write_text(f'[project]\nname = "green-red"\nversion = "1"\n{BLOCKS[5]}')
     subprocess.run([sys.executable, "-m", "hatchling", "build", "-t", "wheel"], check=True, capture_output=True)
     Path("green_red.py").unlink()
     with zipfile.ZipFile(next(Path("dist").glob("*.whl"))) as wheel:
@@ -109,3 +109,15 @@ def test_a_slow_constructor_is_not_a_slow_estimator():
     readings = monitor(OBSERVATIONS, "mine", plugins=[plugin(body)], patience=0.5)  # any warning fails
     assert (readings[9].status, readings[9].hint) == (api.Status.WARMING_UP, "Loading the estimator")
     assert readings[-1].bpm == 75
+
+
+def test_the_example_with_crops_runs_as_printed(face_video):
+    Path("centre.py").write_text(BLOCKS[4], "utf-8")
+    assert_reads(api.analyze(face_video, "centre", settings={"plugins": ["centre.py"]}), 84)
+
+
+@pytest.mark.parametrize(("traceback", "wanted"), [(False, "(mine.py, line 5)"), (True, "Traceback (most recent")])
+def test_an_author_is_told_where_it_failed(traceback, wanted):
+    warnings = []
+    monitor(OBSERVATIONS, "mine", plugins=[plugin("window.rgb('ear')")], warn=warnings.append, traceback=traceback)
+    assert wanted in warnings[0]

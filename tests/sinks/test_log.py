@@ -106,7 +106,7 @@ def test_an_unwritable_log_is_refused_at_the_start(trace):
 
 def test_a_jump_of_the_clock_moves_only_the_labels(trace, monkeypatch):
     config, readings, true_time = configured(), [], time.time
-    for _, fresh in Session(open_file(str(trace), config), config, Dispatcher([], pytest.fail), 1000).run():
+    for _, fresh in Session(open_file(str(trace), config), config, Dispatcher([], config), 1000).run():
         readings += fresh
         if len(readings) == 12:
             monkeypatch.setattr(time, "time", lambda: true_time() - 86_400)
@@ -118,11 +118,12 @@ def test_a_stuck_or_failing_sink_delays_no_other():
     release, received, warnings = threading.Event(), [], []
     writers = {"stuck": lambda _: release.wait(), "failing": lambda _: 1 / 0, "good": received.append}
     sinks = [type(name, (Sink,), {"name": name, "write": staticmethod(write)})() for name, write in writers.items()]
-    with closing(Dispatcher(sinks, warnings.append)) as dispatcher:
+    with closing(Dispatcher(sinks, configured(warnings.append))) as dispatcher:
         dispatcher.send([reading(t) for t in range(50)])
         wait_until(lambda: len(received) == 50)
         release.set()
-    assert warnings == ["The sink 'failing' failed: ZeroDivisionError: division by zero"]
+    (warning,) = warnings
+    assert warning.startswith("The sink 'failing' failed: ZeroDivisionError: division by zero (test_log.py, line")
 
 
 @pytest.mark.parametrize(("kind", "name"), [(CsvSink, "log-1.csv"), (JsonLinesSink, "log-1.jsonl")])

@@ -21,7 +21,7 @@ from support.signals import configured, face_observations, monitor, pulse, times
 def make_app(source, *, speed=100, comparing=False, reference=None, **settings):
     notices = []
     config = configured(notices.append, **settings)
-    session = Session(open_source(str(source), config), config, Dispatcher([], config.warn), speed)
+    session = Session(open_source(str(source), config), config, Dispatcher([], config), speed)
     truth = reference and read_reference(reference, config.warn, None)
     return MonitorApp(session, truth, comparing=comparing, named="estimator" in settings)
 

@@ -85,10 +85,11 @@ def beats(readings: Sequence[Reading]) -> str:
 
 
 @mpl.rc_context(_STYLE)  # type: ignore[arg-type, unused-ignore]
-def bland_altman(score: Score) -> str:
+def bland_altman(score: Score, rates: tuple[float, float], reach: float) -> str:
     figure = Figure((3.3, 2.7))
     axes = figure.add_subplot(xlabel="mean of both, bpm", ylabel="reading − reference, bpm", title=score.estimator)
     axes.scatter(np.mean(score.pairs, axis=1), score.errors, s=9, color=RED, alpha=0.45, linewidths=0)
+    axes.set(xlim=rates, ylim=(-reach, reach))
     row = score.as_row()
     for name, style in (("bias", "-"), ("loa_low", "--"), ("loa_high", "--")):
         if isinstance(level := row[name], float):

@@ -1,84 +1,89 @@
-"""One self-contained page. Everything that a user named passes through `_text`."""
+"""The page of `analyze` and `evaluate`."""
 
-import html
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
-from hrmon.evaluation.report import charts
-from hrmon.evaluation.scores import TITLES, rank
+import numpy as np
+
+from hrmon.config.loaded import Config
+from hrmon.evaluation.report import charts, html
+from hrmon.evaluation.scores import rank
+from hrmon.evaluation.tables import tables
 from hrmon.formats.reference import Reference
-from hrmon.formats.summary import TITLES as SUMMARY_TITLES
-from hrmon.formats.summary import Summaries, cells_of
+from hrmon.formats.summary import TITLES, Summaries, cells_of
 from hrmon.model.reading import Reading
+from hrmon.model.status import MISFITS
 from hrmon.runs.batch import Outcome
-from hrmon.text import printable
+from hrmon.text import shown_setting
 
-_HEAD = """<!doctype html>
-<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-<title>hrmon report</title>
-<style>
-body { font: 15px/1.5 system-ui, sans-serif; color: #1d2230; background: #fff }
-body { max-width: 64rem; margin: 2rem auto; padding: 0 1rem }
-h1::before { content: "♥ "; color: #d62f55 }
-h2 { border-top: 1px solid #dde; padding-top: 1.2rem; overflow-wrap: anywhere }
-.notice { padding: .6rem 1rem; border-radius: .5rem; background: #fdf3d9 }
-h3 { margin-bottom: 0 }
-img { width: 100% } img.small { width: 20.5rem; max-width: 100% }
-table { border-collapse: collapse; margin: 1rem 0; font-variant-numeric: tabular-nums }
-th, td { padding: .25rem .7rem; text-align: right; white-space: nowrap; border-bottom: 1px solid #dde }
-th:first-child, td:first-child { text-align: left }
-</style>
-<h1>hrmon report</h1>
-"""
+MEANINGS = {
+    "bpm": "The median of the readings.",
+    "coverage": "Seconds with a reading, of all seconds.",
+    "RMSSD, SDNN": "Heart-rate variability: from one beat's interval to the next, and over all of them.",
+    "breathing": "The median of the breaths a minute.",
+    "rhythm": "Even, with early beats, or uneven; a dash where hrmon cannot tell.",
+}
 
 
-def report_page(recordings: Sequence[tuple[Outcome, Reference | None]], *, best_only: bool = False) -> str:
-    """`best_only` draws the waveform and spectrogram of just one estimator for each recording."""
-    parts = [_HEAD, *_agreement([(outcome, truth) for outcome, truth in recordings if truth])]
-    for outcome, truth in recordings:
-        parts += _recording(outcome, truth, best_only)
-    return "\n".join(parts) + "\n</html>\n"
+def report_page(
+    recordings: Sequence[tuple[Outcome, Reference | None]], config: Config, *, best_only: bool = False
+) -> str:
+    """`best_only` draws the signals of just one estimator for each recording."""
+    parts = list(_agreement([(outcome, truth) for outcome, truth in recordings if truth]))
+    for index, (outcome, truth) in enumerate(recordings):
+        parts += _recording(outcome, truth, best_only, explained=not index)
+    return html.page("hrmon report", _facts(config), parts)
+
+
+def _facts(config: Config) -> dict[str, str]:
+    general = config.general
+    facts = {
+        "Gate": "On: a rate counts only if the evidence supports it." if general.gate else "Off: every rate counts.",
+        "Settings": f"mode={general.mode}, faces={general.faces}, fps={general.fps or 'as in the files'}",
+    }
+    for choice in config.choices():
+        if settings := dict(choice.settings):
+            facts[choice.label] = ", ".join(f"{key}={shown_setting(key, value)}" for key, value in settings.items())
+    return facts
 
 
 def _agreement(recordings: Sequence[tuple[Outcome, Reference]]) -> Iterator[str]:
     labels = dict.fromkeys(reading.estimator for outcome, _ in recordings for reading in outcome.readings)
-    if scores := rank(recordings, labels):
-        yield "<h2>Agreement with the reference</h2>"
-        yield _table(TITLES.values(), [score.as_row().values() for score in scores])
-        yield "<p>Bland-Altman plots. Solid line: the bias. Dashed: the 95 % limits of agreement (LoA).</p>"
-        for score in (score for score in scores if score.pairs):
-            yield f'<img class="small" alt="Bland-Altman plot" src="{charts.bland_altman(score)}">'
+    if not (scores := rank(recordings, labels)):
+        return
+    yield "<h2>Agreement with the reference, from the tenth second</h2>"
+    for table in tables(scores, each=len(recordings) > 1):
+        yield f"<h3>{html.text(table.heading)}</h3>{html.table(table.titles, table.rows)}"
+        yield f"<p>{html.text(table.remark)}</p>{html.definitions(table.meanings)}"
+    if drawn := [score for score in scores if score.pairs]:
+        yield "<h3>Bland-Altman plots</h3><p>On the same axes. Solid: the bias. Dashed: the limits of agreement.</p>"
+        means = np.mean([pair for score in drawn for pair in score.pairs], axis=1)
+        reach = max(max(np.abs(s.errors).max(), abs(s.errors.mean()) + 2 * s.errors.std()) for s in drawn) * 1.1 + 1
+        for score in drawn:
+            picture = charts.bland_altman(score, (means.min() - 3, means.max() + 3), reach)
+            yield f'<img class="small" alt="Bland-Altman plot" src="{picture}">'
 
 
-def _recording(outcome: Outcome, truth: Reference | None, best_only: bool) -> Iterator[str]:
-    summaries = Summaries()
+def _recording(outcome: Outcome, truth: Reference | None, best_only: bool, *, explained: bool) -> Iterator[str]:
     several = any(reading.subject > 1 for reading in outcome.readings)
     series: dict[str, list[Reading]] = {}
     for reading in outcome.readings:
-        summaries.add(reading)
         series.setdefault(reading.estimator + f", person {reading.subject}" * several, []).append(reading)
-    simulated = any(summary.simulated for summary in summaries.values())
-    yield f"<h2>{_text(outcome.name)}{' (simulated)' * simulated}</h2>"
-    yield _table(
-        SUMMARY_TITLES[2:], [[name, *cells_of(s)[3:]] for name, s in zip(series, summaries.values(), strict=True)]
-    )
+    series = {
+        name: rs for name, rs in series.items() if any(r.bpm for r in rs) or all(r.status not in MISFITS for r in rs)
+    }
+    summaries = Summaries()
+    for reading in (reading for readings in series.values() for reading in readings):
+        summaries.add(reading)
+    yield f"<h2>{html.text(outcome.name)}{' (simulated)' * any(s.simulated for s in summaries.values())}</h2>"
+    yield html.table(TITLES[2:], [[name, *cells_of(s)[3:]] for name, s in zip(series, summaries.values(), strict=True)])
+    yield html.definitions(MEANINGS) * explained
     for notice in dict.fromkeys(s.rhythm.notice for s in summaries.values() if s.rhythm and s.rhythm.notice):
-        yield f'<p class="notice">{_text(notice)}</p>'
+        yield f'<p class="notice">{html.text(notice)}</p>'
     drawn = {name: rs for name, rs in series.items() if any(r.bpm or r.spectrum for r in rs)}
     yield f'<img alt="Rate over time" src="{charts.rates(drawn, truth)}">'
     for name in sorted(drawn, key=lambda name: -sum(bool(r.bpm) for r in drawn[name]))[: 1 if best_only else None]:
         first = drawn[name][0]
         picture = charts.signals(drawn[name], outcome.waveform(first.subject, first.estimator))
-        yield f'<h3>{_text(name)}</h3><img alt="Waveform and spectrogram" src="{picture}">'
+        yield f'<h3>{html.text(name)}</h3><img alt="Waveform and spectrogram" src="{picture}">'
         if any(beat.interval for reading in drawn[name] for beat in reading.beats):
             yield f'<img alt="Beat intervals and Poincaré plot" src="{charts.beats(drawn[name])}">'
-
-
-def _table(header: Iterable[str], rows: Iterable[Iterable[object]]) -> str:
-    head = "".join(f"<th>{_text(title)}</th>" for title in header)
-    body = "".join("<tr>" + "".join(f"<td>{_text(cell)}</td>" for cell in row) + "</tr>" for row in rows)
-    return f"<table><tr>{head}</tr>{body}</table>"
-
-
-def _text(value: object) -> str:
-    return "–" if value is None else html.escape(printable(value))

@@ -10,7 +10,7 @@ from hrmon.arrays import Array
 from hrmon.config.schema import PhoneSettings
 from hrmon.model.reading import Reading
 from hrmon.model.samples import Frame, Observation
-from hrmon.model.status import Status
+from hrmon.model.status import MISFITS, Status
 from hrmon.sources.base import LiveSource
 from hrmon.sources.phone.access import token_for
 from hrmon.sources.phone.certificate import tls_context
@@ -77,7 +77,7 @@ class Phone(LiveSource):
         return self._reading_state() | measurement
 
     def _reading_state(self) -> dict[str, object]:
-        fitting = [r for r in self._readings.values() if r.status not in (Status.NEEDS_FACE, Status.NEEDS_FINGER)]
+        fitting = [r for r in self._readings.values() if r.status not in MISFITS]
         reading = next(iter(fitting or self._readings.values()), None)
         if reading is None or reading.status is Status.NO_FRAMES or self.now() - reading.t > self.lateness + 1:
             return {"bpm": None, "words": "starting", "hint": "", "level": 0, "t": 0, "wave": []}
