@@ -10,7 +10,7 @@ import numpy as np
 from hrmon import Beat, Estimate, Estimator, Spectrum, Status, Window, dsp, hookimpl
 
 SECONDS = 10  # the rate is the mean over this long
-BREATHS_EVERY = 4  # seconds; about one breath
+BREATHS_EVERY = 5  # seconds; about one breath
 
 
 class Auto(Estimator):

@@ -25,10 +25,11 @@ def breathing_rate(wave: Array, t: Array, beats: Sequence[Beat], baseline: Array
     if sum(interval for _, interval in whole) < 22:
         return None
     ends, intervals = np.array(whole).T
-    spans = [slice(*span) for span in np.searchsorted(t, np.column_stack([ends - intervals, ends]))]
+    edges = np.searchsorted(t, np.column_stack([ends - intervals, ends])).ravel().clip(0, len(t) - 1)
     level = wave if baseline is None else baseline
     pulse = detrend(wave, 1 / (t[1] - t[0]))
-    cues = intervals, [np.ptp(pulse[span]) for span in spans], [level[span].mean() for span in spans]
+    heights = (np.maximum.reduceat(pulse, edges) - np.minimum.reduceat(pulse, edges))[::2]
+    cues = intervals, heights, np.add.reduceat(level, edges)[::2] / np.diff(edges)[::2].clip(1)
     grid = np.arange(ends[0], ends[-1], 1 / FS)
     fastest = min(FASTEST, 30 / intervals.mean())  # each beat samples the breath once
     spectra = [_cue_spectrum(np.interp(grid, ends, cue), fastest) for cue in cues]

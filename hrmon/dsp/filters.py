@@ -54,7 +54,7 @@ def filtered(x: Array, gain: Callable[[Array], Array]) -> Array:
 
 
 def without_line(x: Array) -> Array:
-    ramp = np.linspace(-1, 1, len(x))
+    ramp = np.arange(len(x)) - (len(x) - 1) / 2
     return x - x.mean(axis=0) - np.multiply.outer(ramp, ramp @ x / (ramp @ ramp))
 
 
@@ -68,7 +68,8 @@ def smoothed(x: Array, sigma: float) -> Array:
 
 
 def moving_median(x: Array, length: int) -> Array:
-    return _ndimage().median_filter(x, length, mode="mirror") if len(x) > length else np.full(len(x), middle(x))
+    """Of a signal hardly longer than that, its one median."""
+    return _ndimage().median_filter(x, length, mode="mirror") if len(x) > 2 * length else np.full(len(x), middle(x))
 
 
 def widened(x: Array, reach: int) -> Array:

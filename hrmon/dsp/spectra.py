@@ -15,8 +15,10 @@ class Spectrum:
 
     def peak(self) -> float:
         """The rate of the highest peak, refined between bins. A slope that ends at the band's edge is no peak."""
-        peaks = self.peaks()
-        return peaks[0] if peaks else float(self.bpm[self.power.argmax()])
+        if not len(tops := local_maxima(self.power)):
+            return float(self.bpm[self.power.argmax()])
+        place = refine_maxima(self.power, tops[self.power[tops].argmax()])
+        return float(self.bpm[0] + place * (self.bpm[1] - self.bpm[0]))
 
     def peaks(self) -> list[float]:
         """The rate of every peak, highest first."""

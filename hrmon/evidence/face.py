@@ -9,7 +9,7 @@ import numpy as np
 from hrmon.arrays import Array
 from hrmon.dsp.filters import limit_bursts, moving_mean, widened
 from hrmon.evidence.disturbances import clean
-from hrmon.evidence.lines import BPM, GAIN, Lines, harmonics, noise_floor, power, spill, transform
+from hrmon.evidence.lines import BPM, GAIN, Lines, harmonics, noise_floor, power, spill, summed_power, transform
 from hrmon.model.window import FS, Window
 
 LUMA = np.array([0.3, 0.59, 0.11], np.float32)
@@ -57,7 +57,7 @@ def face_lines(window: Window, *, believed: bool) -> tuple[Lines, Array]:
 
     # Edges and codec blocks differ from patch to patch, and blood does not.
     apart = (each - means[..., None]) * weights
-    disagreement = np.column_stack([power(apart[:, witness]).sum(axis=1) for witness in range(3)])
+    disagreement = summed_power(apart)
     sees_light = np.abs((mixes.sum(axis=2) * weights.mean(axis=0)).sum(axis=1)).clip(0.3)
     artefacts = (
         disagreement

@@ -16,7 +16,7 @@ from hrmon.model.window import Evidence, Window
 
 SHORTEST = 4.4  # seconds; three beats of a slow pulse
 SURE = 2.5  # bpm; a count with less doubt than this needs no spectrum
-SPECTRA_EVERY = 4  # seconds
+SPECTRA_EVERY = 5  # seconds
 SPOTLESS = 0.5 * CLEAN  # the noise of a good fingertip's beats, which a face's must match
 
 
@@ -26,6 +26,7 @@ class Gatherer:
         self._face_slope = np.empty(0)
         self._until = 0.0
         self._finger: tuple[Lines, Array] | None = None
+        self._spotless = False
         self._counted_for = 0  # seconds in a row
 
     def update(self, window: Window) -> Evidence | None:
@@ -71,8 +72,11 @@ class Gatherer:
         on_face = window.view == "face"
         if not (lines.pulse_shaped or (self._belief.probability.sum() > 0.9 and lines.strength[RATES].max() > 4)):
             return None
+        if on_face and not self._spotless and round(window.t[-1]) % SPECTRA_EVERY:  # few faces ever are
+            return None
         upstrokes = find_upstrokes(slope, window.fs)
         train = upstrokes and Train(upstrokes, window.t[-1 - len(slope)], window.t[-1])
+        self._spotless = train is not None and train.noise < SPOTLESS
         return train if train and train.noise < (SPOTLESS if on_face else CLEAN) else None
 
     def _fingertip(self, window: Window) -> tuple[Lines, Array]:

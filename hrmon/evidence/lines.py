@@ -53,6 +53,12 @@ def power(slopes: Array) -> Array:
     return np.abs(transform(slopes)) ** 2
 
 
+def summed_power(slopes: Array) -> Array:
+    """Of time × row × column, summed over the columns. Such a sum is smooth, so every third rate will do."""
+    amplitudes = np.fft.rfft(slopes.T * _taper(len(slopes)), int(20 * FS))[..., : len(BPM) // 3 + 1]
+    return (amplitudes.real**2 + amplitudes.imag**2).sum(axis=0).T.repeat(3, axis=0)[1 : len(BPM) + 1]
+
+
 def noise_floor(powers: Array) -> Array:
     """The power law that runs under a spectrum's peaks. Without it, slow noise wins and high rates read low."""
     logs = np.log((powers.T / _BAND_GAIN**2).T[_FITTED] + 1e-24)

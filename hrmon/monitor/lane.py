@@ -53,7 +53,7 @@ class Lane:
         reading = self._judge(t)
         if t.is_integer():
             self._alarm.update(t, reading.bpm if reading.confidence >= LEAST_CONFIDENCE else None)
-        return replace(reading, alarm=self._alarm.raised, rhythm=self._subject.rhythm)
+        return replace(reading, alarm=self._alarm.raised) if self._alarm.raised else reading
 
     def _judge(self, t: float) -> Reading:
         subject, kind, window = self._subject, self.choice.kind, self._subject.window
@@ -91,6 +91,7 @@ class Lane:
                 subject=self._number,
                 estimator=self.choice.label,
                 status=Status.OK,
+                rhythm=self._subject.rhythm,
                 bpm=round(estimate.bpm, 1),
                 breaths_per_min=estimate.breaths_per_min and round(estimate.breaths_per_min, 1),
                 rmssd_ms=rmssd and round(rmssd, 1),
@@ -113,6 +114,7 @@ class Lane:
             estimator=self.choice.label,
             status=status,
             hint=hint,
+            rhythm=self._subject.rhythm,
             progress=min(self._subject.seen_for / warm_up, 1.0) if status is Status.WARMING_UP else 1.0,
         )
 

@@ -1,6 +1,8 @@
 """The room's light, measured wherever there is no skin."""
 
+import math
 from collections.abc import Iterable
+from statistics import fmean
 
 import cv2
 import numpy as np
@@ -22,17 +24,24 @@ class Background:
         cells = np.log(cv2.resize(grey, (COLUMNS, ROWS), interpolation=cv2.INTER_AREA) + 4)
         before, self._cells = cells if self._cells is None else self._cells, cells
         free = np.ones((ROWS, COLUMNS), bool)
-        across, down = COLUMNS / frame_shape[1], ROWS / frame_shape[0]
-        for face in faces:  # with the neck and chest below it
-            offsets = (
-                (np.arange(COLUMNS) + 0.5) / across - face.x + 1j * ((np.arange(ROWS)[:, None] + 0.5) / down - face.y)
-            )
-            offsets /= 1j ** round(2 * face.tilt / np.pi)
-            free &= (np.abs(offsets.real) > 0.5 * (face.size + 1 / across)) | (
-                offsets.imag < -0.6 * face.size - 0.5 / down
-            )
+        for face in faces:
+            free[_place(face, frame_shape)] = False
         changes = np.sort((cells - before)[free])
         if len(changes):
             trimmed = len(changes) // 4  # where something moved
-            self._level += float(changes[trimmed : len(changes) - trimmed].mean())
+            self._level += fmean(changes[trimmed : len(changes) - trimmed].tolist())
         return self._level
+
+
+def _place(face: Face, frame_shape: tuple[int, ...]) -> tuple[slice, slice]:
+    """The cells of a face, and of the neck and chest beyond its chin."""
+    down = 1j ** (1 + round(2 * face.tilt / math.pi))
+    spans = []
+    for centre, towards, cells in (
+        (face.y, down.imag, ROWS / frame_shape[0]),
+        (face.x, down.real, COLUMNS / frame_shape[1]),
+    ):
+        reach = (0.6 if round(towards) else 0.5) * face.size
+        start, end = max(int((centre - reach) * cells), 0), int((centre + reach) * cells) + 1
+        spans.append(slice(None if towards < -0.5 else start, None if towards > 0.5 else end))
+    return spans[0], spans[1]
