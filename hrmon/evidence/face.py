@@ -17,7 +17,8 @@ BLOOD = np.array([0.54, 1.26, 0.87], np.float32)  # how a beat changes R, G and 
 LEAST_COLOUR = 0.08, 0.3  # the range of what a pulse must show, since codecs keep luma better than colour
 FAINTEST = 2e-5  # relative amplitude that rounding to 8 bits leaves in a face's mean
 NEW = 2.75  # times that, which a codec's own patterns reach
-PLAIN = 15  # the strength from which a line needs no help
+PLAIN = 35  # the strength from which a line needs no help
+RESAMPLING = 0.01  # what following a face leaves in its mean, for a face width of motion a frame
 QUIET = 0.7  # the share of the time that is no burst; generous, since a codec sends even the pulse in spurts
 RECENT = 165  # samples
 CHIRPS = (-0.03, -0.015, 0.015, 0.03)  # relative changes of the rate in a second
@@ -59,11 +60,9 @@ def face_lines(window: Window, *, believed: bool) -> tuple[Lines, Array]:
     apart = (each - means[..., None]) * weights
     disagreement = summed_power(apart)
     sees_light = np.abs((mixes.sum(axis=2) * weights.mean(axis=0)).sum(axis=1)).clip(0.3)
-    artefacts = (
-        disagreement
-        + np.outer(cleaned.leakage, sees_light**2)
-        + (FAINTEST * (1 if believed else NEW) * GAIN[:, None]) ** 2
-    )
+    speed = np.median(np.abs(np.diff(window.motion[:, :2], axis=0)).sum(axis=1))
+    faintest = max(FAINTEST * (1 if believed else NEW), min(RESAMPLING * float(speed), 4 * FAINTEST))
+    artefacts = disagreement + np.outer(cleaned.leakage, sees_light**2) + (faintest * GAIN[:, None]) ** 2
     grey = np.ptp(levels, axis=1).max() < 0.01
     coloured = np.ones(len(powers)) if grey else _blood_coloured(amplitudes, floors, skin @ levels / skin.sum())
     colourless = powers * (coloured < 0.01)[:, None]

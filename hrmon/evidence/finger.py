@@ -37,6 +37,7 @@ def finger_lines(window: Window) -> tuple[Lines, Array]:
     powers, faintest = power(slopes), (FAINTEST * levels.max() * GAIN) ** 2
     floors = np.maximum(noise_floor(powers), faintest[:, None] + spill(powers[:TOO_SLOW]))
     strengths = powers / floors
+    clarity = _highest(strengths) ** 0.5  # or all channels with regular upstrokes would tie
     for channel, slope in enumerate((signs * slopes).T):
         quality = np.clip(signs[channel] * skews[channel] / SKEW - 1, 0, 1)
         strengths[:, channel] = _with_upstrokes(strengths[:, channel], slope, quality, powers[:, channel] / faintest)
@@ -44,7 +45,7 @@ def finger_lines(window: Window) -> tuple[Lines, Array]:
     strengths[is_lamp] = 0
 
     # An uneven pulse has no line, but its upstrokes are steep all the same.
-    weights = (np.sort(strengths[_RATES], axis=0)[-10:].mean(axis=0) * (SKEW + (signs * skews).clip(0))) ** 2 + 1e-12
+    weights = (_highest(strengths) * clarity * (SKEW + (signs * skews).clip(0))) ** 2 + 1e-12
     best = int(weights.argmax())
     audible = (powers[:, best] / faintest * (strengths[:, best] > 0))[_RATES].max() > 20
     pulse_shaped = bool(audible and signs[best] * skews[best] > SKEW)
@@ -73,6 +74,10 @@ def _upstroke_train(slope: Array) -> tuple[float, float]:
     usual = middle(intervals)
     regular = intervals[np.abs(intervals / usual - 1) < REGULAR]
     return 60 * FS / regular.mean(), min(regular.sum() / (len(slope) - usual), 1)
+
+
+def _highest(strengths: Array) -> Array:
+    return np.sort(strengths[_RATES], axis=0)[-10:].mean(axis=0)
 
 
 def _skew(slopes: Array) -> Array:

@@ -76,7 +76,7 @@ class Gatherer:
             return None
         upstrokes = find_upstrokes(slope, window.fs)
         train = upstrokes and Train(upstrokes, window.t[-1 - len(slope)], window.t[-1])
-        self._spotless = train is not None and train.noise < SPOTLESS
+        self._spotless = bool(train and train.noise < SPOTLESS)
         return train if train and train.noise < (SPOTLESS if on_face else CLEAN) else None
 
     def _fingertip(self, window: Window) -> tuple[Lines, Array]:

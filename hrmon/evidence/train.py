@@ -62,7 +62,7 @@ class Train:
     @property
     def may_be_noise(self) -> bool:
         """Whether the changes could be errors of timing, or jolts, which come at wilder times than any heart beats."""
-        return not 4 * self.jitter < self.change < WILDEST
+        return not 3 * self.jitter < self.change < WILDEST
 
     @cached_property
     def early(self) -> Array:
