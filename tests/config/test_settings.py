@@ -79,3 +79,8 @@ def test_the_systemd_unit_runs_a_real_command():
     _, *arguments = shlex.split(re.search("ExecStart=(.*)", (EXAMPLES / "hrmon.service").read_text())[1])
     arguments[-1] = EXAMPLES / Path(arguments[-1]).name
     assert "needs a write key" in hrmon(*arguments, "--source", "demo", status=2).stderr
+
+
+def test_settings_of_version_1_open():
+    config = Config(Path(__file__).parents[1] / "formats" / "settings-1.toml", {}, pytest.fail)
+    assert (config.general.faces, config.alarms.high, config.choices()[1].settings.solver) == (2, 140, "jade")
