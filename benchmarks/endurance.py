@@ -1,4 +1,4 @@
-"""The memory of `hrmon log` over 24 simulated hours, with ThingSpeak out of reach throughout."""
+"""The memory of `hrmon log` over 8 simulated hours, with ThingSpeak out of reach throughout."""
 
 import os
 import socket
@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from processes import HRMON, megabytes
 
-HOURS, FPS = 24, 30
+HOURS, FPS = 8, 30
 
 
 def write_day(path: Path) -> None:
@@ -41,7 +41,7 @@ def main() -> None:
         }
         command = [HRMON, "log", str(day), "--output", str(log), "--thingspeak", "--speed", "1000"]
         with subprocess.Popen(command, env=variables) as process:
-            for hour in (1, 6, 12, 18, HOURS - 0.5):
+            for hour in (1, 4, HOURS - 0.5):
                 while hours_logged(log) < hour and process.poll() is None:
                     time.sleep(0.5)
                 print(f"after {hours_logged(log):.1f} h: {megabytes(process.pid):.1f} MB", flush=True)

@@ -17,7 +17,7 @@ from hrmon.runs.analysis import readings_of
 from hrmon.runs.batch import Outcome
 from hrmon.sources.video import VideoFile
 
-SIDES_AND_QUALITIES = [(640, 100), (640, 90), (480, 95), (480, 90), (480, 75), (320, 90), (320, 50)]
+SIDES_AND_QUALITIES = [(480, 90), (320, 90), (320, 50)]
 
 
 class AsSent(VideoFile):

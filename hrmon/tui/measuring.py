@@ -48,7 +48,7 @@ class MeasureApp(App[None]):
         yield Notice(board)
         with Horizontal(id="live"):
             yield Vertical(Rate(board), Preview(board), id="left")
-            yield Waveform(board)
+            yield Vertical(Waveform(board))
         yield Container(
             *[Invitation(address, board.source.other_hosts) for address in [board.source.invitation] if address],
             id="invite",

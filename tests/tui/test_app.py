@@ -3,17 +3,21 @@
 import asyncio
 import time
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 import pytest
 
 from hrmon import analyze
 from hrmon.formats.reference import read_reference
+from hrmon.model.measurement import Measurement
+from hrmon.runs.meter import Meter
 from hrmon.runs.session import Session
 from hrmon.sinks.dispatch import Dispatcher
 from hrmon.sources.opener import open_source
 from hrmon.tui.app import MonitorApp
 from hrmon.tui.feed import Feed
+from hrmon.tui.measuring import MeasureApp
 from support.program import refusal
 from support.signals import configured, face_observations, monitor, pulse, times, write_reference, write_trace
 
@@ -180,3 +184,17 @@ def test_an_uneven_pulse_gets_a_notice_and_its_beats_a_view():
         await until(pilot, "rhythm: uneven")
 
     drive(make_app("demo", mode="finger", demo_rhythm="irregular"), script)
+
+
+def test_a_measurement_shows_its_progress_and_ends_by_itself(trace):
+    config = configured()
+    session = Session(open_source(str(trace), config), config, Dispatcher([], config), 6)
+    meter = Meter(session, 9, Measurement(time=datetime.now(UTC), bpm=0, seconds=0), [])
+
+    async def script(pilot):
+        await until(pilot, "Measuring")
+        await until(pilot, "of 9 s")
+        await until(pilot, lambda: session.stopped)
+
+    drive(MeasureApp(session, meter), script)
+    assert meter.result.bpm == pytest.approx(75, abs=1)
