@@ -18,7 +18,7 @@ class Spectrum:
         if not len(tops := local_maxima(self.power)):
             return float(self.bpm[self.power.argmax()])
         place = refine_maxima(self.power, tops[self.power[tops].argmax()])
-        return float(self.bpm[0] + place * (self.bpm[1] - self.bpm[0]))
+        return float(np.interp(place, np.arange(len(self.bpm)), self.bpm))
 
     def peaks(self) -> list[float]:
         """The rate of every peak, highest first."""

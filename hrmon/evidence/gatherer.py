@@ -16,7 +16,7 @@ from hrmon.model.window import Evidence, Window
 
 SHORTEST = 4.4  # seconds; three beats of a slow pulse
 SURE = 2.5  # bpm; a count with less doubt than this needs no spectrum
-SPECTRA_EVERY = 5  # seconds
+SPECTRA_EVERY = 5  # seconds between the checks that seldom change anything
 SPOTLESS = 0.5 * CLEAN  # the noise of a good fingertip's beats, which a face's must match
 
 

@@ -16,6 +16,7 @@ from hrmon.text import Warn, clock
 
 RATE_NAMES = ("bpm", "hr", "heartrate", "pulserate", "pulse", "rate", "pr", "puls", "herzfrequenz")
 INTERVAL_NAMES = ("rr", "ibi", "rri", "nn", "interval", "intervals", "ppi")
+NO_SIGNAL = (0, -1, 255, 511, 65535)  # what oximeters write for a rate while they have none
 SCORED_FROM = 10  # the second by which every estimator has warmed up, and a true rate has its ten seconds
 LONGEST_STEP = 60  # seconds between rows
 
@@ -72,8 +73,9 @@ def _read_table(path: Path) -> tuple[Array, Array, float]:
         t = table.start_and_rate[0] + np.arange(len(values)) / table.start_and_rate[1]
     if t is None:
         raise SourceError(f"'{path}' has rates but no times.", "Add a column named t, with the seconds.")
+    values[np.isin(values, NO_SIGNAL)] = 0
     _check_rates(table, column, rows, values)
-    known = values != 0  # what an oximeter writes while it has no signal
+    known = values != 0
     return t[known], values[known], float(t.min())
 
 

@@ -21,6 +21,7 @@ from hrmon.plugins.estimator import Estimate, Estimator
 
 SLOW = 0.5  # seconds a call may take before the user hears of it
 BACKLOG = 8  # crops that may wait for an estimator
+BUILD_PATIENCE = 6  # times the patience, after which a constructor is no longer waited for
 STALE = 2.0  # seconds of the source's time for which a late answer may stand in
 _BUILDING = threading.Lock()  # two threads that import one large library can each see half of it
 
@@ -43,6 +44,7 @@ class Guard:
         self._worker = Worker()
         self._estimator: Estimator | None = None
         self._built: threading.Event | None = None
+        self._due = 0.0
         self._call: _Call | None = None
         self._late = self._failed = False
         self.region = "face"
@@ -54,9 +56,9 @@ class Guard:
     def prepare(self, *, wait: bool) -> bool:
         """Build the estimator in the background, since that may import a library. True once it is there."""
         if self._built is None:
-            self._built = threading.Event()
+            self._built, self._due = threading.Event(), time.monotonic() + BUILD_PATIENCE * self._patience
             self._worker.do(partial(self._build, self._built))
-        return self._built.wait(self._patience * wait)
+        return self._built.wait(min(self._patience * wait, max(self._due - time.monotonic(), 0)))
 
     def see(self, crop: Array, t: float) -> None:
         """In real time, the crops that the estimator has no time for are dropped. Otherwise they are waited for."""

@@ -9,6 +9,7 @@ import numpy as np
 from hrmon.arrays import Array
 from hrmon.config.schema import PhoneSettings
 from hrmon.model.reading import Reading
+from hrmon.model.rhythm import FINGERTIP_CAN_TELL
 from hrmon.model.samples import Frame, Observation
 from hrmon.model.status import MISFITS, Status
 from hrmon.sources.base import LiveSource
@@ -30,7 +31,7 @@ class Phone(LiveSource):
     def __init__(self, settings: PhoneSettings) -> None:
         super().__init__(backlog=90)
         self._phone: str | None = None
-        self._take = 0
+        self._take, self._sends_faces = 0, False
         self._offset = self._latest = self._accepted_at = 0.0
         self._readings: dict[str, Reading] = {}
         self._measurement: dict[str, object] = {}
@@ -54,6 +55,7 @@ class Phone(LiveSource):
 
     def receive(self, phone: str, samples: Sequence[tuple[float, Array]]) -> None:
         """Capture times are only shifted, so the network's jitter never reaches the signal."""
+        self._sends_faces = samples[-1][1].ndim == 3
         now, newest = self.now(), samples[-1][0]
         lost = not self._fits(newest + self._offset, now) and now - self._accepted_at > RESYNC_AFTER
         if phone != self._phone or lost:
@@ -85,7 +87,7 @@ class Phone(LiveSource):
         return {
             "bpm": reading.bpm and math.floor(reading.bpm + 0.5),
             "words": reading.quality,
-            "hint": reading.hint,
+            "hint": reading.hint or FINGERTIP_CAN_TELL * (self._sends_faces and not reading.rhythm),
             "notice": reading.rhythm.notice if reading.rhythm else "",
             "level": reading.progress
             if reading.status is Status.WARMING_UP
