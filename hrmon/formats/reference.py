@@ -84,6 +84,8 @@ def _value_column(table: Table) -> int:
     for names in (RATE_NAMES[:5], INTERVAL_NAMES, RATE_NAMES[5:]):
         if (column := table.column(names)) is not None and table.words[column][0] != "sample":
             return column
+    if ["value"] in table.words:
+        return table.words.index(["value"])
     if len(others) == 1 and set(table.words[others[0]]) <= {"value", "ms", "s"}:
         return others[0]
     raise SourceError(f"'{table.path}' has no column of heart rates or beat intervals.", "Name it bpm, or rr_ms.")

@@ -108,9 +108,11 @@ class Table:
         self.header += [""] * (len(cells[first]) - len(self.header))
         self.words = list(map(_words, self.header))
         start, rate = ([parse_number(row[0]) or 0 for row in cells[:2]] + [0])[:2]
-        if 1e9 < start < 1e10 and 0 < rate <= 2000:
+        if 1e9 < start < 1e10 and self.header[-1] == "IBI":  # Empatica's beats, timed from that start
+            self.start_and_rate, self.time_column = (start, math.nan), 0
+        elif 1e9 < start < 1e10 and 0 < rate <= 2000:
             self.start_and_rate = start, rate
-            return filled[0 if self.header[-1] == "IBI" else 1][0]
+            return filled[1][0]
         return filled[first][0] - 1
 
     def _try_header(self, line: str, delimiter: str) -> int | None:

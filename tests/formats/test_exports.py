@@ -79,6 +79,7 @@ REFERENCES = {
     "12 hours": dated("%m/%d/%Y %I:%M:%S %p"),
     "month in words": dated("%H:%M:%S %b %d %Y"),
     "every fifth second": dated("%d.%m.%y %H:%M:%S", 5),
+    "value": ["type,startDate,unit,value", *(f"Pulse,{START.timestamp() + s},count/min,{60 + s}" for s in range(31))],
     "empatica": [f"{START.timestamp()}", "1.0", *(f"{60 + s}" for s in range(31))],
 }
 
@@ -91,10 +92,16 @@ def test_a_reference_gives_each_second_s_rate(export, epoch):
 
 @pytest.mark.parametrize(
     "lines",
-    [["750"] * 40, ["RR", *["0.75"] * 40], ["time,RR-interval [ms]", *(f"{0.75 * n},750" for n in range(1, 41))]],
+    [
+        ["750"] * 40,
+        ["RR", *["0.75"] * 40],
+        ["time,RR-interval [ms]", *(f"{0.75 * n},750" for n in range(1, 41))],
+        [f"{START.timestamp()}, IBI", *(f"{0.75 * n},0.75" for n in range(4, 41))],
+    ],
 )
 def test_beat_intervals_become_rates(lines):
-    assert read_reference(save(lines), pytest.fail).bpm == pytest.approx(dict.fromkeys(range(10, 31), 80))
+    reference = read_reference(save(lines), pytest.fail, START.timestamp())
+    assert reference.bpm == pytest.approx(dict.fromkeys(range(10, 31), 80))
 
 
 def test_a_reference_that_misses_its_recording_says_so_and_can_be_shifted():
