@@ -6,27 +6,17 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.dsp.filters import moving_median, widened
-from hrmon.dsp.spectra import refine_maxima
-from hrmon.evidence.lines import BPM, GAIN, bridge, in_band, noise_floor, power, sudden_steps, tones
-from hrmon.model.window import FS, Window
+from hrmon.evidence.lines import bridge, in_band, power, sudden_steps, tones
+from hrmon.model.window import Window
 
 SHADING = 0.2  # relative change of brightness for a face width of motion
 NEGLIGIBLE = 1.7e-4  # a disturbance below this is left in: the heartbeat itself nods the head that much
 LEAK = np.array([0.2, 0.05, 0.05, 0.05, 0.05])  # how much of the light and of each motion may survive its removal
-LAMP_LEAK = 0.02, 0.02, 0.07  # the same for a lamp, and for the harmonics that a codec's dead zone makes of it
-LAMP_HISS = 0.004  # and for all other rates, as it drags the picture through the levels of 8 bits
 DISTORTION = 0.03  # how much of a disturbance may come back at its harmonics, or beside it
 BLUR = 0.15  # the same for motion, which blurs the face twice in each swing
 DRIFT = 0.3  # keyframes jump in a rhythm, and this much of it is left in the drift between them
 SIDEBANDS = 16  # bpm; breathing and drift modulate a disturbance by this much
-FLICKER = 0.003  # relative amplitude from which a tone in the room's light is a lamp's
 SPOILT = 4  # frames before the tracker gives up on a face, and after it is back, that what hid it spoils
-
-
-@dataclass(frozen=True)
-class Lamp:
-    rate: float  # a minute
-    size: float  # relative amplitude
 
 
 @dataclass(frozen=True)
@@ -37,35 +27,18 @@ class Cleaned:
 
 def clean(window: Window, changes: Array, brightness: Array) -> Cleaned:
     """`changes` are the patches' from frame to frame, and `brightness` the whole face's."""
-    seen = widened(window.unseen.astype(np.uint8), SPOILT)[1:] == 0
+    seen = unspoilt(window)
     known = np.diff(np.column_stack([window.background, SHADING * window.motion]), axis=0) * seen[:, None]
-    changes, brightness, leakage = changes * seen[:, None, None], brightness * seen, np.zeros(len(BPM))
-    if lamp := _lamp(known[:, 0]):
-        # First, since it would hide the steps; and as a pure tone, so that the wall's noise is not subtracted with it.
-        angle = 2 * np.pi * lamp.rate / 60 / FS * np.arange(len(seen))
-        tone = np.column_stack([np.sin(angle), np.cos(angle)]) * seen[:, None]
-        changes, brightness, known[:, 0] = (_without(part, tone) for part in (changes, brightness, known[:, 0]))
-        leakage += (LAMP_HISS * lamp.size * GAIN) ** 2
-        for multiple, share in enumerate(LAMP_LEAK, 1):
-            leakage += (share * lamp.size * GAIN) ** 2 * np.exp(-(((BPM - multiple * lamp.rate) / 7) ** 4))
+    changes, brightness = changes * seen[:, None, None], brightness * seen
     steps = sudden_steps(brightness)
     known = in_band(bridge(known, steps))
-    leakage += _leakage(known) + DRIFT**2 * _rhythm(in_band(brightness - moving_median(brightness, 5)))
+    leakage = _leakage(known) + DRIFT**2 * _rhythm(in_band(brightness - moving_median(brightness, 5)))
     return Cleaned(_without(in_band(bridge(changes, steps)), known), leakage)
 
 
-def flickers(window: Window) -> bool:
-    return _lamp(np.diff(window.background)) is not None
-
-
-def _lamp(light: Array) -> Lamp | None:
-    """The strongest tone in the changes of the room's light."""
-    powers = power(in_band(light))
-    sizes = np.sqrt(powers) / GAIN
-    top = 30 + int(sizes[30:300].argmax())
-    if sizes[top] < FLICKER or powers[top] < 30 * noise_floor(powers)[top] or sizes[top - 1] > sizes[top]:
-        return None
-    return Lamp(float(refine_maxima(sizes * BPM, np.array([top]))[0]), float(sizes[top]))
+def unspoilt(window: Window) -> Array:
+    """For each change from frame to frame, whether the face was in full view."""
+    return widened(window.unseen.astype(np.uint8), SPOILT)[1:] == 0
 
 
 def _without(slopes: Array, disturbances: Array) -> Array:

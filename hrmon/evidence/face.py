@@ -9,7 +9,19 @@ import numpy as np
 from hrmon.arrays import Array
 from hrmon.dsp.filters import limit_bursts, moving_mean, widened
 from hrmon.evidence.disturbances import clean
-from hrmon.evidence.lines import BPM, GAIN, Lines, harmonics, noise_floor, power, spill, summed_power, transform
+from hrmon.evidence.lamp import find_lamp, without_lamp
+from hrmon.evidence.lines import (
+    BPM,
+    GAIN,
+    SECONDS,
+    Lines,
+    harmonics,
+    noise_floor,
+    power,
+    spill,
+    summed_power,
+    transform,
+)
 from hrmon.model.window import FS, Window
 
 LUMA = np.array([0.3, 0.59, 0.11], np.float32)
@@ -35,6 +47,8 @@ def face_lines(window: Window, *, believed: bool) -> tuple[Lines, Array]:
 
     A pulse that is `believed` already is followed further down than a new one is looked for.
     """
+    lamp = find_lamp(window)
+    window = (without_lamp(window, lamp) if lamp else window).last(SECONDS)
     is_skin = window.skin > 0.1
     skin = window.skin[is_skin].astype(np.float32)
     patches = window.patches[:, is_skin].astype(np.float32)
@@ -62,7 +76,8 @@ def face_lines(window: Window, *, believed: bool) -> tuple[Lines, Array]:
     sees_light = np.abs((mixes.sum(axis=2) * weights.mean(axis=0)).sum(axis=1)).clip(0.3)
     speed = np.median(np.abs(np.diff(window.motion[:, :2], axis=0)).sum(axis=1))
     faintest = max(FAINTEST * (1 if believed else NEW), min(RESAMPLING * float(speed), 4 * FAINTEST))
-    artefacts = disagreement + np.outer(cleaned.leakage, sees_light**2) + (faintest * GAIN[:, None]) ** 2
+    leakage = cleaned.leakage + (lamp.leakage(window) if lamp else 0)
+    artefacts = disagreement + np.outer(leakage, sees_light**2) + (faintest * GAIN[:, None]) ** 2
     grey = np.ptp(levels, axis=1).max() < 0.01
     coloured = np.ones(len(powers)) if grey else _blood_coloured(amplitudes, floors, skin @ levels / skin.sum())
     colourless = powers * (coloured < 0.01)[:, None]

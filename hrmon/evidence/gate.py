@@ -3,7 +3,7 @@
 import numpy as np
 
 from hrmon.dsp.filters import widened
-from hrmon.evidence.disturbances import flickers
+from hrmon.evidence.lamp import find_lamp
 from hrmon.model.rhythm import Rhythm
 from hrmon.model.status import FAR_HINT, FLICKER_HINT, GREY_HINT, SCREEN_HINT, UNEVEN_HINT, Status, hint_for
 from hrmon.model.window import Window
@@ -68,7 +68,7 @@ def diagnose(window: Window) -> tuple[Status, str]:
 
 def _light_or_distance(window: Window) -> str:
     recent = window.last(10)
-    if flickers(recent):
+    if find_lamp(recent):
         return FLICKER_HINT
     if 0 < window.face_pixels < SMALL_FACE:
         return FAR_HINT

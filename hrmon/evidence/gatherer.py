@@ -8,7 +8,7 @@ from hrmon.evidence.belief import RATES, Belief
 from hrmon.evidence.doubts import doubtful_rates, has_stopped
 from hrmon.evidence.face import face_lines
 from hrmon.evidence.finger import finger_lines
-from hrmon.evidence.lines import SECONDS, Lines
+from hrmon.evidence.lines import Lines
 from hrmon.evidence.rhythm import Judge
 from hrmon.evidence.train import CLEAN, WILDEST, Train
 from hrmon.model.rhythm import Rhythm
@@ -35,7 +35,7 @@ class Gatherer:
             return None
         on_face = window.view == "face"
         if on_face:
-            lines, slope = face_lines(window.last(SECONDS), believed=self._belief.probability.sum() > 0.99)
+            lines, slope = face_lines(window, believed=self._belief.probability.sum() > 0.99)
             slope = self._extend_slope(slope, window)
         else:
             lines, slope = self._fingertip(window)
