@@ -6,6 +6,7 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.dsp.filters import moving_median, widened
+from hrmon.dsp.spectra import middle
 from hrmon.evidence.lines import bridge, in_band, power, sudden_steps, tones
 from hrmon.model.window import Window
 
@@ -16,6 +17,7 @@ DISTORTION = 0.03  # how much of a disturbance may come back at its harmonics, o
 BLUR = 0.15  # the same for motion, which blurs the face twice in each swing
 DRIFT = 0.3  # keyframes jump in a rhythm, and this much of it is left in the drift between them
 SIDEBANDS = 16  # bpm; breathing and drift modulate a disturbance by this much
+CUT = 25  # times the usual change, from which a step is the light's and not a keyframe's
 SPOILT = 4  # frames before the tracker gives up on a face, and after it is back, that what hid it spoils
 
 
@@ -30,7 +32,8 @@ def clean(window: Window, changes: Array, brightness: Array) -> Cleaned:
     seen = unspoilt(window)
     known = np.diff(np.column_stack([window.background, SHADING * window.motion]), axis=0) * seen[:, None]
     changes, brightness = changes * seen[:, None, None], brightness * seen
-    steps = sudden_steps(brightness)
+    steps = _steps(brightness)
+    known[:, 0] = bridge(known[:, 0], sudden_steps(known[:, 0]))  # something moved behind the face
     known = in_band(bridge(known, steps))
     leakage = _leakage(known) + DRIFT**2 * _rhythm(in_band(brightness - moving_median(brightness, 5)))
     return Cleaned(_without(in_band(bridge(changes, steps)), known), leakage)
@@ -39,6 +42,13 @@ def clean(window: Window, changes: Array, brightness: Array) -> Cleaned:
 def unspoilt(window: Window) -> Array:
     """For each change from frame to frame, whether the face was in full view."""
     return widened(window.unseen.astype(np.uint8), SPOILT)[1:] == 0
+
+
+def _steps(brightness: Array) -> Array:
+    """A cut in the light also spoils the frame before it, and three in which the codec catches up."""
+    steps, sizes = sudden_steps(brightness), np.abs(brightness)
+    cuts = steps & (sizes > CUT * middle(sizes))
+    return steps | (np.convolve(cuts, np.ones(5))[1:-3] > 0)
 
 
 def _without(slopes: Array, disturbances: Array) -> Array:

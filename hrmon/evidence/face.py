@@ -65,7 +65,7 @@ def face_lines(window: Window, *, believed: bool) -> tuple[Lines, Array]:
     weights = skin / (loudness + STEADINESS * loudness.mean(axis=0) + 1e-14)
     weights /= weights.sum(axis=2, keepdims=True)
     means = (each * weights).sum(axis=2)
-    slopes = limit_bursts(means, 20, QUIET)
+    slopes = _settled(limit_bursts(means, 20, QUIET))
     amplitudes = transform(slopes)
     powers = np.abs(amplitudes) ** 2
     floors = noise_floor(powers)
@@ -92,6 +92,13 @@ def face_lines(window: Window, *, believed: bool) -> tuple[Lines, Array]:
     strength = coloured / (1 + roughness * _JOLTS) * (trust * lines / noise).sum(axis=1)
     amplitude = np.sqrt((trust * powers).sum(axis=1)) / GAIN
     return Lines(strength, amplitude, False), -slopes @ trust[60:150].mean(axis=0)
+
+
+def _settled(slopes: Array) -> Array:
+    """Play down what is much louder than the last seconds: sitting down takes too long to count as a burst."""
+    loudness = moving_mean(slopes * slopes, 45)
+    gain = 1 / np.maximum(loudness / (2 * loudness[-RECENT:].mean(axis=0) + 1e-30), 1) + 1e-6
+    return slopes * gain / gain.mean(axis=0)
 
 
 def _projections(changes: Array) -> Array:
