@@ -74,8 +74,9 @@ def test_somebody_else_never_gets_the_old_rate(gap):
     assert "somebody else" in readings[13].hint
 
 
-def test_a_flickering_lamp_beside_the_pulse_neither_gives_a_rate_nor_takes_it():
-    assert_reads(watch(face_frames(88, light=flickering, strength=0.002), configured()), 88)
+@pytest.mark.parametrize("bpm", [88, 105])  # the lamp is at 102
+def test_a_flickering_lamp_beside_the_pulse_neither_gives_a_rate_nor_takes_it_nor_moves_it(bpm):
+    assert_reads(watch(face_frames(bpm, light=flickering, strength=0.001), configured()), bpm)
 
 
 @pytest.mark.parametrize(
