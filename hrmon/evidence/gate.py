@@ -4,12 +4,14 @@ import numpy as np
 
 from hrmon.dsp.filters import widened
 from hrmon.evidence.lamp import find_lamp
+from hrmon.model.reading import LEAST_CONFIDENCE
 from hrmon.model.rhythm import Rhythm
 from hrmon.model.status import FAR_HINT, FLICKER_HINT, GREY_HINT, SCREEN_HINT, UNEVEN_HINT, Status, hint_for
 from hrmon.model.window import Window
 
 LEAST_FPS = 8.0  # two frames a beat at 240 bpm
 TOLERANCE = 5.0  # bpm
+DOUBTED = LEAST_CONFIDENCE - 0.01  # the most for a rate in doubt: it is often right, but is never shown
 WARM_UP = 10.0  # seconds after which a missing pulse is no longer put down to a short history
 SMALL_FACE = 70  # pixels
 DARKEST, BRIGHTEST = 10.0, 254.0
@@ -32,9 +34,11 @@ def obstacle(window: Window, fps: float) -> Status | None:
 def confidence(window: Window, bpm: float) -> float:
     """About the chance that there is a pulse, and that `bpm` is within 5 of it."""
     evidence = window.evidence
-    if evidence is None or evidence.doubtful[np.abs(evidence.bpm - bpm).argmin()]:
+    if evidence is None:
         return 0.0
-    return float(evidence.probability @ (np.abs(evidence.bpm - bpm) <= TOLERANCE))
+    apart = np.abs(evidence.bpm - bpm)
+    chance = float(evidence.probability @ (apart <= TOLERANCE))
+    return min(chance, DOUBTED) if evidence.doubtful[apart.argmin()] else chance
 
 
 def diagnose(window: Window) -> tuple[Status, str]:
