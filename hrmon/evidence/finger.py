@@ -4,7 +4,7 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.dsp.beats import REGULAR, spaced_maxima
-from hrmon.dsp.filters import limit_bursts
+from hrmon.dsp.filters import limit_bursts, moving_median
 from hrmon.dsp.spectra import middle, refine_maxima
 from hrmon.evidence.lines import BPM, GAIN, SECONDS, Lines, bridge, in_band, noise_floor, power, spill, sudden_steps
 from hrmon.model.window import FS, Window
@@ -49,8 +49,16 @@ def finger_lines(window: Window) -> tuple[Lines, Array]:
     best = int(weights.argmax())
     audible = (powers[:, best] / faintest * (strengths[:, best] > 0))[_RATES].max() > 20
     pulse_shaped = bool(audible and signs[best] * skews[best] > SKEW)
-    lines = Lines(strengths @ weights / weights.sum(), np.sqrt(powers[:, best]) / GAIN, pulse_shaped)
+    strength = strengths @ weights / weights.sum()
+    if not (pulse_shaped or looks_like_skin):  # a face's pulse is too faint to have a shape
+        strength = _above_its_neighbours(strength)
+    lines = Lines(strength, np.sqrt(powers[:, best]) / GAIN, pulse_shaped)
     return lines, signs[best] * mixes[:, best]
+
+
+def _above_its_neighbours(strength: Array) -> Array:
+    """Smoothed noise, as from a sensor that nobody wears, makes a hump over the floor. A pulse's line is narrow."""
+    return strength / np.maximum(2 * moving_median(strength, 61), 1)
 
 
 def _with_upstrokes(strength: Array, slope: Array, quality: float, loudness: Array) -> Array:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
 
 from hrmon import Status, dsp
 from hrmon.model.samples import Observation
@@ -111,6 +112,13 @@ def test_a_rate_that_may_be_a_harmonic_is_withheld_but_not_called_impossible():
 def test_a_covered_lens_without_a_pulse_gives_no_rate(lamp):
     rgb = fingertip(NOTHING) * (1 + tone(90, lamp))[:, None]
     assert rates(monitor(finger_observations(T, rgb), "all")) == []
+
+
+@pytest.mark.parametrize("smoothing", [1.5, 3, 6])
+def test_smoothed_noise_is_seldom_taken_for_a_pulse(smoothing):
+    t = times(120)
+    noise = gaussian_filter1d(np.random.default_rng(0).standard_normal(len(t)), smoothing)
+    assert len(rates(monitor(finger_observations(t, fingertip(noise / noise.std()))))) <= 6
 
 
 def test_uneven_frames_at_ten_a_second_will_do():
