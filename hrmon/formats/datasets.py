@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from hrmon import dsp
 from hrmon.arrays import Array
 from hrmon.errors import SourceError
+from hrmon.formats.rates import rates_of_wave
 
-FS, SECONDS = 30, 10
+LARGEST = 50_000_000  # bytes
 
 
 def _ubfc_2(text: str) -> tuple[Array, Array]:
@@ -37,31 +37,14 @@ def _pure(text: str) -> tuple[Array, Array]:
 
 
 def _read(parse: Callable[[str], tuple[Array, Array]], path: Path) -> tuple[Array, Array]:
-    """Each second from the tenth, and the rate over the ten before it."""
     try:
-        t, wave = parse(path.read_text("utf-8-sig"))
-        grid = np.arange(0, min(t[-1], 86_400), 1 / FS)
-        wave = np.interp(grid, t, wave)
+        if path.stat().st_size > LARGEST:
+            raise SourceError(f"'{path}' is over {LARGEST // 10**6} MB.", "Give the data set's own file.")
+        return rates_of_wave(*parse(path.read_text("utf-8-sig")), str(path))
     except OSError as error:
-        raise SourceError(f"Cannot read '{path}': {error.strerror}.", "Check the path.") from None
-    except (ValueError, LookupError, TypeError):
+        raise SourceError.reading(path, error) from None
+    except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
         raise SourceError(f"'{path}' does not hold {parse.__doc__}.", "Download it again.") from None
-    spans = {
-        second: slice((second - SECONDS) * FS, second * FS) for second in range(SECONDS, round(len(grid) / FS) + 1)
-    }
-    rates = [(second, _rate(wave[span], grid[span])) for second, span in spans.items() if np.ptp(wave[span]) > 0]
-    seconds, bpm = np.array(rates).reshape(-1, 2).T
-    return seconds, bpm
-
-
-def _rate(wave: Array, t: Array) -> float:
-    """The spectrum's peak, made exact by timing the beats."""
-    spectrum = dsp.spectrum(dsp.detrend(wave, FS), FS)
-    rough = spectrum.peak()
-    if np.interp(rough / 2, spectrum.bpm, spectrum.power, left=0) > 0.5 * spectrum.power.max():
-        rough /= 2
-    intervals = [beat.interval for beat in dsp.find_beats(wave, t, rough) if beat.interval]
-    return 60 * len(intervals) / sum(intervals) if sum(intervals) > 0.6 * SECONDS else rough
 
 
 DATA_SETS = {

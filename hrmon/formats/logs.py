@@ -1,133 +1,150 @@
-"""Summing up hrmon's own logs, of any release. They are read in large pieces, since a month has millions of rows."""
+"""Reading hrmon's own logs, of any release, also after a spreadsheet has saved them again.
+
+A month has millions of rows. So pieces that are just as hrmon wrote them are read by one pattern, and only the
+others go row by row through the table reader.
+"""
 
 import json
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from datetime import UTC, datetime
-from itertools import pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.errors import SourceError
-from hrmon.formats.rows import is_log
+from hrmon.formats.cells import parse_number
+from hrmon.formats.dates import is_day_first, midnight_of, moment_of
+from hrmon.formats.rows import LOG_COLUMNS, is_log, opening_of
+from hrmon.formats.series import Series
+from hrmon.formats.table import HEAD, LONGEST_LINE, Table, lines_of
+from hrmon.text import Warn
 
-PIECE = 2_000_000  # bytes
-QUARTER = 900  # seconds; every time zone is a whole number of these from UTC
-SHORTEST_GAP = 60  # seconds
-Span = tuple[int, int]  # the first and the last second, since 1970
-Period = tuple[int, float, float, float]  # seconds with a rate, and those rates' sum, lowest and highest
+LONGEST_LABEL = 200  # characters
+MOST_SERIES = 200  # subjects times estimators
+Found = dict[tuple[int, str], Series]
+Entry = tuple[str, float, str, float, str]  # the subject with the estimator, the rate, the alarm, the time, the rhythm
 
-_TIME = rb"(\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d)[.\d]*+Z"
-_CELL = rb'(?:"[^\n]*?"|[^,\n]*+)'
-# Each gives the subject with the estimator, the rate, the alarm, the time and the rhythm.
+_TIME = r"(20\d\d-\d\d-\d\d)T([0-2]\d:[0-5]\d:[0-5]\d)[.\d]*+Z"
+_CELL, _RATE, _WORD = r'[^,"\n]{0,200}+', r"(\d{1,3}(?:\.\d{1,9})?|)", r"\w{0,20}+"
 _CSV_ROW = re.compile(
-    rb"\n\d++,(\d++,%b),([\d.]*+),[\d.]*+,\w++,%b,[\d.]*+,[\d.]*+,(\w*+),%b,?(\w*+)" % (_CELL, _CELL, _TIME)
+    rf'(?am)^\d++,(\d,{_CELL}),{_RATE},[\d.]*+,\w++,(?:"[^\n]*?"|[^,\n]*+),[\d.]*+,[\d.]*+,({_WORD}),{_TIME},?({_WORD})$'
 )
 _JSON_ROW = re.compile(
-    rb'"subject": (\d++, "estimator": "(?:[^"\\]++|\\.)*+"), "bpm": ([\d.]*+)[^"]*+"confidence"[^"]*+"status": "\w++", '
-    rb'"file": "(?:[^"\\\n]++|\\.)*+", "breaths_per_min"[^"]*+"rmssd_ms"[^"]*+"alarm": (?:null|"(\w++)"), '
-    rb'"time": "%b"(?:, "rhythm": "(\w++))?' % _TIME
+    rf'(?a)"subject": (\d, "estimator": "[^"\\\n]{{0,200}}+)", "bpm": {_RATE}(?:null)?, '
+    rf'"confidence"[^"]*+"status": "\w++", '
+    rf'"file": "(?:[^"\\\n]++|\\.)*+", "breaths_per_min"[^"]*+"rmssd_ms"[^"]*+"alarm": (?:null|"({_WORD})"), '
+    rf'"time": "{_TIME}"(?:, "rhythm": "({_WORD}))?'
 )
 
 
-@dataclass
-class Series:
-    """One estimator's rows of one subject."""
-
-    quarters: dict[int, Period] = field(default_factory=dict)
-    spans: dict[str, list[Span]] = field(default_factory=dict)  # logged, read, uneven, and each alarm
-
-    def periods(self, by: str) -> dict[datetime, Period]:
-        """By local "hour" or "day"."""
-        periods: dict[datetime, Period] = {}
-        for quarter, period in sorted(self.quarters.items()):
-            start = datetime.fromtimestamp(quarter * QUARTER).replace(minute=0)
-            start = (start if by == "hour" else start.replace(hour=0)).astimezone()
-            periods[start] = _joined(periods.get(start), period)
-        return periods
-
-    def spells(self) -> list[tuple[str, Span]]:
-        """The gaps, the alarms and the uneven spells, in order."""
-        logged = self.merged("logged")
-        edges = [(0, logged[0][0]), *self.merged("read"), (logged[-1][1], 0)]
-        spells = [("gap", (end, start)) for (_, end), (start, _) in pairwise(edges) if start - end > SHORTEST_GAP]
-        spells += [(kind, span) for kind in self.spans.keys() - {"logged", "read"} for span in self.merged(kind)]
-        return sorted(spells, key=lambda spell: (spell[1], spell[0]))
-
-    def merged(self, kind: str) -> list[Span]:
-        merged: list[Span] = []
-        for start, end in sorted(self.spans.get(kind, [])):
-            if merged and start - merged[-1][1] <= SHORTEST_GAP:
-                merged[-1] = merged[-1][0], max(end, merged[-1][1])
-            else:
-                merged.append((start, end))
-        return merged
-
-    def add(self, t: Array, bpm: Array, alarm: Array, rhythm: Array) -> None:
-        read = bpm > 0
-        kinds = {"logged": t == t, "read": read, "uneven pulse": rhythm == b"irregular"}
-        kinds |= {f"alarm: {name}": alarm == name.replace(" ", "_").encode() for name in ("low", "high", "no reading")}
-        for kind, rows in kinds.items():
-            if len(times := np.sort(t[rows])):
-                runs = np.split(times, np.flatnonzero(np.diff(times) > SHORTEST_GAP) + 1)
-                self.spans.setdefault(kind, []).extend((int(run[0]), int(run[-1])) for run in runs)
-        quarters, bpm = t[read] // QUARTER, bpm[read]
-        for quarter in np.unique(quarters).tolist():
-            rates = bpm[quarters == quarter]
-            period = len(rates), float(rates.sum()), float(rates.min()), float(rates.max())
-            self.quarters[quarter] = _joined(self.quarters.get(quarter), period)
-
-
-def read_logs(paths: Sequence[Path], since: float, progress: Callable[[float], None]) -> dict[tuple[int, str], Series]:
+def read_logs(paths: Sequence[Path], since: float, progress: Callable[[float], None], warn: Warn) -> Found:
     """By subject and estimator, without the rows before `since`."""
-    found: dict[tuple[int, str], Series] = {}
+    found: Found = {}
     try:
-        total, done = sum(path.stat().st_size for path in paths), 0
-        for path in paths:
-            rows = 0
-            for piece in _pieces(path):
-                rows += _add_rows(found, piece, since)
-                done += len(piece)
-                progress(min(done / total, 1))
-            if not rows and path.stat().st_size > 200:
-                raise SourceError(f"'{path}' has no rows with a time.", "Give a file as `hrmon log` wrote it.")
+        sizes = [path.stat().st_size for path in paths]
+        for index, path in enumerate(paths):
+            if sizes[index] and not is_log(path):
+                raise SourceError(f"'{path}' is not one of hrmon's logs.", "`hrmon analyze` reads videos and traces.")
+            done = sum(sizes[:index])
+            for size, names, *columns in _Log(path, warn).pieces() if sizes[index] else ():
+                _add(found, np.array(names), *columns, since=since)
+                if len(found) > MOST_SERIES:
+                    raise SourceError(f"'{path}' names over {MOST_SERIES} subjects and estimators.", "Is it a log?")
+                progress(min((done := done + size) / sum(sizes), 1))
     except OSError as error:
-        raise SourceError(f"Cannot read '{error.filename}': {error.strerror}.", "Check its path.") from None
-    except ValueError:
-        raise SourceError(f"'{path}' has a damaged time or rate.", "Delete that line.") from None
+        raise SourceError.reading(error.filename, error) from None
     return dict(sorted(found.items()))
 
 
-def local_time(second: int) -> datetime:
-    return datetime.fromtimestamp(second, UTC).astimezone()
+class _Log:
+    def __init__(self, path: Path, warn: Warn) -> None:
+        self._path, self._warn, self._is_json = path, warn, opening_of(path).lstrip().startswith("{")
+        self._table = Table(
+            str(path), enumerate([",".join(LOG_COLUMNS)]) if self._is_json else lines_of(path, cut=True), 200
+        )
+        self._places = {"_".join(name.lower().split()): index for index, name in enumerate(self._table.header)}
+        self._native = self._is_json or (
+            self._table.delimiter == "," and [*self._places] == [*LOG_COLUMNS[: len(self._places)]]
+        )
+        self._day_first: bool | None = None
+
+    def pieces(self) -> Iterator[tuple[int, Sequence[str], Array, Array, Array, Array]]:
+        """For each: its size, and its rows' names, rates, alarms, times and rhythms."""
+        lines, kept = lines_of(self._path, cut=True) if self._is_json else self._table.lines, 0
+        while piece := list(islice(lines, 2 * HEAD)):
+            text = "".join([line for _, line in piece])
+            rows = (_JSON_ROW if self._is_json else _CSV_ROW).findall(text) if self._native else []
+            if len(rows) == len(piece) and all(map(midnight_of, {row[3] for row in rows})):
+                names, rates, alarms, days, clocks, rhythms = zip(*rows, strict=True)
+                bpm, t = np.array([float(rate or 0) for rate in rates]), _seconds(days, clocks)
+            elif entries := list(self._entries(piece)):
+                names, rates, alarms, times, rhythms = zip(*entries, strict=True)
+                bpm, t = np.array(rates), np.array(times).astype(np.int64)
+            else:
+                continue
+            kept += len(names)
+            yield len(text), names, bpm, np.array(alarms), t, np.array(rhythms)
+        if self._table.dropped and not kept:
+            raise SourceError(f"'{self._path}' has no rows with a time.", "Give a file as `hrmon log` wrote it.")
+        self._table.account(kept, self._warn, "Give the file as `hrmon log` wrote it.")
+
+    def _entries(self, piece: list[tuple[int, str]]) -> Iterator[Entry]:
+        rows = list(self._cells(piece))
+        if self._day_first is None and (
+            spelt := [row["time"] for _, row in rows if re.match(r"\d\d?[/-]", row["time"])]
+        ):
+            self._day_first, settled = is_day_first([row["time"] for _, row in rows], self._path.stat().st_mtime)
+            if not settled:
+                order = "day" if self._day_first else "month"
+                self._warn(
+                    f"'{spelt[0][:30]}' in '{self._path}' is read with the {order} first. Save years first to be sure."
+                )
+        for line, row in rows:
+            subject, bpm = parse_number(row["subject"]), parse_number(row["bpm"])
+            t, label = moment_of(row["time"], day_first=bool(self._day_first)), row["estimator"]
+            if t is None:
+                self._table.drop(line, f"'{row['time'][:30]}' is not a time")
+            elif (
+                subject not in range(1, 10)
+                or bpm is None
+                or bpm < 0
+                or bpm > 999
+                or not 0 < len(label) <= LONGEST_LABEL
+            ):
+                self._table.drop(line, "its subject, estimator or rate is damaged")
+            else:
+                yield (
+                    f"{subject:.0f},{label}",
+                    bpm if bpm > 0 else 0.0,
+                    row["alarm"][:20].lower(),
+                    t,
+                    row["rhythm"][:20].lower(),
+                )
+
+    def _cells(self, piece: list[tuple[int, str]]) -> Iterator[tuple[int, dict[str, str]]]:
+        if not self._is_json:
+            for row in self._table.rows(piece):
+                yield row.line, {name: row[self._places.get(name, LONGEST_LINE)] for name in LOG_COLUMNS}
+            return
+        for number, line in piece:
+            try:
+                if line.strip("\0\n "):
+                    entry = json.loads(line.strip("\0"))
+                    yield number, {name: str(entry.get(name) or "") for name in LOG_COLUMNS}
+            except (ValueError, AttributeError, RecursionError):
+                self._table.drop(number, "it is not a row of JSON")
 
 
-def _pieces(path: Path) -> Iterator[bytes]:
-    """Whole lines, after a line break."""
-    if path.stat().st_size and not is_log(path):
-        raise SourceError(f"'{path}' is not one of hrmon's logs.", "`hrmon analyze` reads videos and traces.")
-    with path.open("rb") as file:
-        while piece := file.read(PIECE) + file.readline(PIECE):
-            yield b"\n" + piece
+def _seconds(days: Iterable[str], clocks: Sequence[str]) -> Array:
+    """Not by NumPy's dates, which crash the process on an impossible one."""
+    digits = np.frombuffer("".join(clocks).encode(), np.uint8).reshape(-1, 8).astype(np.int64) - ord("0")
+    return np.array(list(map(midnight_of, days))) + digits @ (36_000, 3600, 0, 600, 60, 0, 10, 1)
 
 
-def _add_rows(found: dict[tuple[int, str], Series], piece: bytes, since: float) -> int:
-    is_json = piece.lstrip(b"\n\xef\xbb\xbf").startswith(b"{")
-    if not (rows := (_JSON_ROW if is_json else _CSV_ROW).findall(piece)):
-        return 0
-    names, rates, alarms, times, rhythms = zip(*rows, strict=True)
-    t, bpm = np.array(times).astype("datetime64[s]").astype(np.int64), np.array([float(r or 0) for r in rates])
-    who, alarm, rhythm = np.array(names), np.array(alarms), np.array(rhythms)
-    for name in set(names):
-        if (own := (who == name) & (t >= since)).any():
-            subject, _, label = name.decode(errors="replace").partition(",")
-            label = json.loads(label.partition(":")[2]) if is_json else label.strip('"')
-            found.setdefault((int(subject), label), Series()).add(t[own], bpm[own], alarm[own], rhythm[own])
-    return len(rows)
-
-
-def _joined(one: Period | None, other: Period) -> Period:
-    return (one[0] + other[0], one[1] + other[1], min(one[2], other[2]), max(one[3], other[3])) if one else other
+def _add(found: Found, names: Array, bpm: Array, alarm: Array, t: Array, rhythm: Array, *, since: float) -> None:
+    for name in list(set(names.tolist()))[: MOST_SERIES + 1]:
+        if (own := (names == name) & (t >= since)).any():
+            series = found.setdefault((int(name[0]), name[2:].removeprefix(' "estimator": "')), Series())
+            series.add(t[own], bpm[own], alarm[own], rhythm[own])

@@ -31,12 +31,17 @@ class Recorder:
         self._flushed = 0.0
 
     def write(self, observation: Observation) -> None:
+        if any(sample.view == "beats" for sample in observation.samples):
+            raise OutputError(f"Beats have no colours to save in '{self.path}'.", "Log them with --output instead.")
         start = f"{VERSION},{observation.t - self._origin:.6f},{self._fixed}"
         rows = [f"{s.subject},{s.take},{s.view},{_numbers(s)}" for s in observation.samples]
         try:
             for row in rows or [f"0,0,{observation.absence}"]:
                 line = f"{start},{row}"
                 self._file.write(line + "," * (len(COLUMNS) - 1 - line.count(",")) + "\n")
+            if observation.more is not None:
+                for t, *rgb in observation.more.tolist():
+                    self.write(Observation.of_colour(t, observation.samples[0].view, np.array(rgb)))
             if time.monotonic() - self._flushed > FLUSH_EVERY or observation.t % 1 < 0.1:
                 self._file.flush()
                 self._flushed = time.monotonic()

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from hrmon.model.reading import Reading
-from hrmon.text import printable, spreadsheet_safe
+from hrmon.text import encoding_of, printable, spreadsheet_safe
 
 _FIRST = ("t", "subject", "estimator", "bpm", "confidence", "status", "file", "breaths_per_min", "rmssd_ms", "alarm")
 COLUMNS = (*_FIRST, "rhythm")
@@ -34,6 +34,13 @@ def line_of(row: Mapping[str, object], form: str) -> str:
     return csv_line(row.values()) if form == "csv" else json.dumps(row) + "\n"
 
 
-def is_log(path: Path) -> bool:
+def opening_of(path: Path) -> str:
     with path.open("rb") as file:
-        return bool(re.match(rb'(\xef\xbb\xbf)?(t,subject,estimator,bpm,|{"t": \d+, "subject")', file.read(60)))
+        start = file.read(4000)
+    return start.decode(encoding_of(start), "replace")
+
+
+def is_log(path: Path) -> bool:
+    """By its header, however a spreadsheet has saved it, or by its first object."""
+    lines = opening_of(path).lower().splitlines()[:20]
+    return any({"subject", "estimator", "bpm", "status"} <= set(re.findall(r"\w+", line)) for line in lines)

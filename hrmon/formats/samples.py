@@ -1,5 +1,6 @@
 """A table of a camera's colour means or a sensor's counts, read a block at a time."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -8,37 +9,43 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.errors import SourceError
-from hrmon.formats.reference import RATE_NAMES
-from hrmon.formats.table import Line, Table, parse_number
-from hrmon.formats.times import DAY, Times, spread_out
+from hrmon.formats.cells import parse_number
+from hrmon.formats.columns import ENOUGH, FLAGS, columns_of, listing
+from hrmon.formats.layout import RATE_NAMES, Wanted, find_layout, rates_not_samples
+from hrmon.formats.table import HEAD, Line, Row, Table
+from hrmon.formats.times import DAY, Clock, spread_out
 
-CHANNEL_NAMES = (("r", "red"), ("g", "green"), ("b", "blue"))
-LONE_NAMES = ("ppg", "bvp", "pleth", "signal", "value", "intensity", "brightness", "ir", "grey", "gray")
-INDEX_NAMES = ("frame", "index", "sample", "n")
-BLOCK = 4096  # lines
+OWN_HEADERS = (["t", "r", "g", "b"], ["t", "ppg"])
+SLOWEST_STEP = 0.5  # seconds between rows, from which a column of heart rates is just that
+_GIVE_FPS = "Give the samples a second with --fps, or name another clock with --time-column."
 
 
 class SampleTable:
-    def __init__(self, table: Table, fps: float | None) -> None:
-        """`fps` takes the place of the table's own times."""
-        self._table, self.skipped = table, 0
-        self._start, rate = table.start_and_rate or (0.0, None)
-        self._fps, self._count = fps or rate, 0
-        if table.time_column is None and len(table.header) in (2, 4) and not any(table.words):
-            table.time_column = 0  # without a header, the time comes first
-        self._columns = _colour_columns(table)
-        self._times = None if self._fps or table.time_column is None else Times(table, table.time_column)
-        if not (self._fps or self._times):
-            raise SourceError(f"'{table.path}' has no column of times.", "Give the samples a second with --fps.")
-        self._unit: float | None = None
-        self._latest = -np.inf
+    def __init__(self, table: Table, wanted: Wanted, *, timed: bool = True) -> None:
+        """Unless `timed`, a table without times will do, and its times are zero."""
+        self.table, self.kept = table, 0
+        self._layout = layout = find_layout(table, wanted)
+        self._fps = wanted.fps or (None if layout.clock else table.stated.rate)
+        self._origin = "from --fps" if wanted.fps else "from the header"
+        self._count, self._latest = 0, -math.inf
+        is_rate = any(column and column.is_called(RATE_NAMES) for column in layout.colours)
+        if is_rate and layout.clock and not wanted.fps and _are_far_apart(layout.clock.values):
+            raise rates_not_samples(table)
+        self.clock = Clock(table, layout.clock, 0.9, _GIVE_FPS) if layout.clock and not self._fps else None
+        if timed and not (self._fps or self.clock):
+            raise SourceError(f"'{table.name}' has no column of times: {listing(columns_of(table))}.", FLAGS)
+        self._is_rate, self.has_times = is_rate, bool(self._fps or self.clock)
 
     def blocks(self) -> Iterator[Array]:
         """Rows of (seconds, r, g, b), in rising time."""
-        held = np.empty((0, 4))  # the last stamps' samples, which cannot be spread out until the next stamp is known
-        while lines := list(islice(self._table.lines, BLOCK)):
-            block = np.concatenate([held, self._complete(lines)])
-            last = int(np.searchsorted(block[:, 0], block[-1, 0])) if len(block) and len(lines) == BLOCK else len(block)
+        held = np.empty((0, 4))  # the last stamp's samples, which cannot be spread out until the next is known
+        while lines := list(islice(self.table.lines, HEAD)):
+            block = np.concatenate([held, self._in_order(*self.parse(lines))])
+            if self._is_rate and len(block) > 1 and np.ptp(block[:, 0]) >= SLOWEST_STEP * (len(block) - 1):
+                raise rates_not_samples(self.table)
+            if self.clock and len(block) > HEAD:
+                self.clock.check(block[:, 0])
+            last = int(np.searchsorted(block[:, 0], block[-1, 0])) if len(block) and len(lines) == HEAD else len(block)
             held = block[last:].copy()
             block[:, 0] = spread_out(block[:, 0])
             if last:
@@ -46,72 +53,73 @@ class SampleTable:
         if len(held):
             yield held
 
-    def _complete(self, lines: list[Line]) -> Array:
-        """The lines that have all their numbers, and are in order."""
-        block = self._plain(lines)
-        block = self._careful(lines) if block is None else block
-        if self._times and len(block):
-            self._unit = self._unit or self._times.unit(block[:200, 0], longest_step=0.9)
-            block[:, 0] *= self._unit
-        elif self._fps:
-            block[:, 0] = self._start + (self._count + np.arange(len(block))) / self._fps
+    def reading(self, rate: float) -> str:
+        """One line on what was read. Empty for hrmon's own layout, where nothing was inferred."""
+        if self.table.header in OWN_HEADERS and self.clock and self.clock.unit == 1:
+            return ""
+        origin = f"from {self.clock.column}" if self.clock else self._origin if self._fps else "as they arrive"
+        return f"pulse: {self._layout}, {self._fps or rate:.4g} a second, {origin}"
+
+    def parse(self, lines: list[Line]) -> tuple[Array, Array]:
+        """Rows of (seconds, r, g, b) for the lines that have all their numbers, and those lines' numbers."""
+        block, numbers = self._plain(lines) or self._careful(lines)
+        if self._fps:
+            block[:, 0] = (self.table.stated.start or 0) + (self._count + np.arange(len(block))) / self._fps
             self._count += len(block)
+        whole = np.isfinite(block).all(axis=1)
+        return block[whole], numbers[whole]
+
+    def _in_order(self, block: Array, numbers: Array) -> Array:
         t = block[:, 0]
         before = np.maximum.accumulate(np.append(self._latest, t))[:-1]
         if len(wrong := np.flatnonzero((t <= before - 1) | ((t >= before + DAY) & np.isfinite(before)))):
             problem = "is earlier than" if t[wrong[0]] < before[wrong[0]] else "is over a day after"
-            cause = f"The time {t[wrong[0]]:.3f} s in '{self._table.path}' {problem} the line before."
+            cause = f"Line {numbers[wrong[0]]} of '{self.table.name}': its time {problem} the line before."
             raise SourceError(cause, "Keep one recording a file, sorted by time.")
-        good = (t >= before) & np.isfinite(block).all(axis=1)
-        self.skipped += len(block) - int(good.sum())
+        for number in numbers[t < before].tolist():
+            self.table.drop(number, "its time is out of order")
         self._latest = t.max(initial=self._latest)
-        return block[good]
+        self.kept += int((t >= before).sum())
+        return block[t >= before]
 
-    def _plain(self, lines: list[Line]) -> Array | None:
+    def _plain(self, lines: list[Line]) -> tuple[Array, Array] | None:
         """Many times quicker, for a block of nothing but plain numbers."""
-        table, texts = self._table, [line for _, line in lines]
-        if texts[-1].endswith("\n") and texts[0].strip() and not texts[0].startswith("#"):
+        table, texts, clock = self.table, [line for _, line in lines], self.clock
+        if table.is_plain and len(texts) >= ENOUGH and texts[0].strip() and (not clock or clock.numeric):
             with suppress(ValueError):
-                cells = np.loadtxt(texts, delimiter=table.delimiter.strip(" ") or None, ndmin=2)
-                if cells.shape[1] == len(table.header) and (np.abs(cells) < 1e30).all():
-                    columns = [self._times.column if self._times else None, *self._columns]
-                    return np.column_stack([0 * cells[:, 0] if c is None else cells[:, c] for c in columns])
+                cells = np.loadtxt(texts, delimiter=table.delimiter.strip(" ") or None, ndmin=2, comments=None)
+                if cells.shape == (len(lines), len(table.header)) and (np.abs(cells) < 1e30).all():
+                    colours = [cells[:, c.index] if c else 0 * cells[:, 0] for c in self._layout.colours]
+                    times = clock.scaled(cells[:, clock.column.index]) if clock else 0 * cells[:, 0]
+                    return np.column_stack([times, *colours]), np.array([number for number, _ in lines])
         return None
 
-    def _careful(self, lines: list[Line]) -> Array:
-        table, rows = self._table, list(self._table.rows(lines))
-        if rows and not rows[-1].finished and len(rows[-1].cells) < len(table.header):
-            rows.pop()  # cut off
-        while not self._times and rows and parse_number(rows[-1][self._columns[1] or 0]) is None:
-            rows.pop()  # a closing line of text
-        timed = self._times.of(rows) if self._times else ((0.0, row) for row in rows)
-        numbers = [[t, *(0.0 if c is None else table.number(row, c) for c in self._columns)] for t, row in timed]
-        return np.array(numbers).reshape(-1, 4)
+    def _careful(self, lines: list[Line]) -> tuple[Array, Array]:
+        rows = list(self.table.rows(lines))
+        return np.array(list(map(self._numbers, rows))).reshape(-1, 4), np.array([row.line for row in rows])
+
+    def _numbers(self, row: Row) -> list[float]:
+        """NaN throughout for a row that cannot be used. It keeps its place, in case the rows are counted."""
+        cells = [
+            row[self.clock.column.index] if self.clock else "0",
+            *(row[c.index] if c else "0" for c in self._layout.colours),
+        ]
+        numbers = [self.clock.read(cells[0]) if self.clock else 0.0, *map(parse_number, cells[1:])]
+        if any(row.cells[len(self.table.header) :]):
+            problem = "it has more cells than the header; with decimal commas, separate them by semicolons"
+        elif not row.finished and len(row.cells) < len(self.table.header):
+            problem = "it is cut off"
+        elif None in numbers:
+            problem = f"'{cells[numbers.index(None)][:30]}' is not a {'number' if numbers[0] is not None else 'time'}"
+        elif not np.isfinite(found := [number for number in numbers if number is not None]).all():
+            problem = "it has an empty column"
+        else:
+            return found
+        self.table.drop(row.line, problem)
+        return [math.nan] * 4
 
 
-def _colour_columns(table: Table) -> list[int | None]:
-    """Of red, green and blue. A single channel stands for all three."""
-    columns = [table.column(names) for names in CHANNEL_NAMES]
-    found = [column for column in columns if column is not None]
-    if len(found) > 1:
-        return columns
-    named = any(table.words)
-    others = [i for i, words in enumerate(table.words) if (words or not named) and i != table.time_column]
-    others = [i for i in others if "".join(table.words[i]) not in INDEX_NAMES] or others
-    if len(others) == 3 and not named:
-        return [*others]
-    lone = found[0] if found else others[0] if len(others) == 1 else table.column(LONE_NAMES)
-    if lone is None and table.column(RATE_NAMES) is not None:
-        raise rates_not_samples(table)
-    if lone is None:
-        raise SourceError(
-            f"hrmon cannot tell which column of '{table.path}' holds the pulse.",
-            "In the header, name a sensor's column ppg, or a camera's r, g and b.",
-        )
-    return [lone] * 3
-
-
-def rates_not_samples(table: Table) -> SourceError:
-    return SourceError(
-        f"'{table.path}' holds heart rates, not the samples of a pulse.", "Give it as --reference, beside a recording."
-    )
+def _are_far_apart(times: Array) -> bool:
+    """Whole seconds, which would otherwise be taken for milliseconds."""
+    steps = np.diff(times[np.isfinite(times)])
+    return bool(len(steps) and np.median(steps) == 1) or len(times) == 1

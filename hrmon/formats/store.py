@@ -1,21 +1,23 @@
 """The saved measurements, in SQLite. Each change is one transaction, so a kill or a full disk loses nothing."""
 
+import json
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from datetime import datetime
+from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from hrmon.errors import OutputError
-from hrmon.model.measurement import Measurement
+from hrmon.model.measurement import COLUMNS, QUANTITIES, Measurement, as_tags
 from hrmon.model.rhythm import Rhythm
+from hrmon.text import Warn
 
-VERSION = 1
+VERSION = 2
 FILE_NAME = "measurements.sqlite"
-COLUMNS = ("time", "person", "bpm", "rhythm", "rmssd_ms", "sdnn_ms", "breaths_per_min", "seconds", "note")
-_SCHEMA = """
-CREATE TABLE measurements (
+_SCHEMA_1 = """
+CREATE TABLE IF NOT EXISTS measurements (
     number INTEGER PRIMARY KEY AUTOINCREMENT,
     time TEXT NOT NULL,
     person TEXT,
@@ -27,60 +29,95 @@ CREATE TABLE measurements (
     seconds INTEGER NOT NULL,
     note TEXT
 )"""
+_ADDED_IN_2 = ("tags", "intervals_ms")  # each a JSON list
 
 
 class Store:
-    def __init__(self, folder: Path) -> None:
-        self.path = folder / FILE_NAME
+    def __init__(self, folder: Path, warn: Warn = lambda _: None) -> None:
+        self.path, self._warn = folder / FILE_NAME, warn
+        self.damaged: list[int] = []  # the numbers of the rows that `all` left out
 
-    def add(self, measurement: Measurement) -> None:
+    def add(self, measurement: Measurement) -> Measurement:
+        """Returns it with its number. One that has a number already, having been deleted, gets that back."""
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             self.path.touch(0o600)
         except OSError as error:
             raise OutputError.writing(self.path, error) from None
-        with self._transaction() as db:
-            db.execute("BEGIN IMMEDIATE")
-            if not self._version(db):
-                db.execute(_SCHEMA)
-                db.execute(f"PRAGMA user_version = {VERSION}")
-            values = ", ".join(f":{column}" for column in COLUMNS)
-            db.execute(f"INSERT INTO measurements ({', '.join(COLUMNS)}) VALUES ({values})", measurement.as_row())
+        row = measurement.as_row() | {"number": measurement.number or None}
+        row |= {name: json.dumps(getattr(measurement, name)) for name in _ADDED_IN_2}
+        with self._changing() as db:
+            insert = f"INSERT INTO measurements ({', '.join(row)}) VALUES ({', '.join(f':{name}' for name in row)})"
+            return replace(measurement, number=db.execute(insert, row).lastrowid or 0)
 
     def all(self) -> list[Measurement]:
-        """Oldest first."""
-        if not self.path.exists():
-            return []
-        with self._transaction() as db:
-            rows = db.execute("SELECT * FROM measurements ORDER BY time, number") if self._version(db) else ()
-            return [_measurement(dict(row)) for row in rows]
+        """Oldest first. Reading changes nothing, whatever the version."""
+        found, self.damaged = [], []
+        if self.path.exists():
+            with self._transaction() as db:
+                for row in db.execute("SELECT * FROM measurements") if self._columns(db) else ():
+                    try:
+                        found.append(_measurement(dict(row)))
+                    except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
+                        self.damaged.append(dict(row).get("number") or 0)
+        if self.damaged:
+            count, first = len(self.damaged), self.damaged[0]
+            self._warn(
+                f"Left out {count} damaged of the rows in '{self.path}'. `hrmon history --delete {first}` deletes one."
+            )
+        return sorted(found, key=lambda measurement: (measurement.time, measurement.number))
 
-    def delete(self, measurements: list[Measurement]) -> None:
-        with self._transaction() as db:
-            db.execute("PRAGMA secure_delete = ON")  # or the text would stay in the file
-            db.executemany("DELETE FROM measurements WHERE number = ?", [(m.number,) for m in measurements])
+    def edit(self, measurement: Measurement) -> None:
+        """Keep its note and its tags."""
+        with self._changing() as db:
+            values = measurement.note, json.dumps(measurement.tags), measurement.number
+            db.execute("UPDATE measurements SET note = ?, tags = ? WHERE number = ?", values)
 
-    def _version(self, db: sqlite3.Connection) -> int:
-        version = int(db.execute("PRAGMA user_version").fetchone()[0])
-        if version > VERSION:
+    def delete(self, numbers: Sequence[int]) -> None:
+        with self._changing() as db:
+            db.executemany("DELETE FROM measurements WHERE number = ?", [(number,) for number in numbers])
+
+    @contextmanager
+    def _changing(self) -> Iterator[sqlite3.Connection]:
+        """Brings the store up to date first, in the same transaction."""
+        with self._transaction() as db:
+            db.execute("PRAGMA secure_delete = ON")  # or a deleted text would stay in the file
+            db.execute("BEGIN IMMEDIATE")
+            columns = self._columns(db)
+            db.execute(_SCHEMA_1)
+            for name in (name for name in _ADDED_IN_2 if name not in columns):
+                db.execute(f"ALTER TABLE measurements ADD COLUMN {name} TEXT")
+            db.execute(f"PRAGMA user_version = {VERSION}")
+            yield db
+
+    def _columns(self, db: sqlite3.Connection) -> set[str]:
+        """They tell the version better than `user_version` does, which a dump leaves out."""
+        if db.execute("PRAGMA user_version").fetchone()[0] > VERSION:
             raise OutputError(f"The measurements in '{self.path}' are from a later hrmon.", "Upgrade hrmon.")
-        return version
+        return {column["name"] for column in db.execute("PRAGMA table_info(measurements)")}
 
     @contextmanager
     def _transaction(self) -> Iterator[sqlite3.Connection]:
         try:
             with closing(sqlite3.connect(self.path, timeout=10)) as db, db:
-                db.row_factory = sqlite3.Row
+                db.row_factory, db.text_factory = sqlite3.Row, lambda text: text.decode(errors="replace")
                 yield db
-        except (sqlite3.Error, ValueError) as error:
+        except sqlite3.Error as error:
             remedy = "Nothing in it was changed. Check the free space; if the file is damaged, move it away."
             raise OutputError(f"The measurements in '{self.path}' cannot be used: {error}.", remedy) from None
 
 
-def of_person(measurements: list[Measurement], person: str | None) -> list[Measurement]:
-    return [m for m in measurements if (m.person or "").casefold() == (person or "").casefold()]
-
-
 def _measurement(row: dict[str, Any]) -> Measurement:
-    row["time"], row["rhythm"] = datetime.fromisoformat(row["time"]), row["rhythm"] and Rhythm(row["rhythm"])
-    return Measurement(**row)
+    """Raises on whatever an editor may have left in place of a value."""
+    time, fields = datetime.fromisoformat(row["time"]), {name: row.get(name) for name in COLUMNS}
+    fields["time"] = time.replace(tzinfo=time.tzinfo or UTC)
+    figures = {name: float(row[name]) for name, _, _ in QUANTITIES if name == "bpm" or row.get(name) not in (None, "")}
+    if not (1971 < time.year < 3000 and all(0 <= figure < 10_000 for figure in figures.values())):
+        raise ValueError
+    fields |= dict.fromkeys(name for name, _, _ in QUANTITIES) | figures
+    fields |= {name: str(row[name]) for name in ("person", "note") if row.get(name) is not None}
+    tags = row.get("tags") or "[]"
+    fields["tags"] = as_tags(map(str, json.loads(tags)) if str(tags).startswith("[") else [str(tags)])
+    fields |= {"rhythm": Rhythm(row["rhythm"]) if row.get("rhythm") else None, "seconds": int(row["seconds"])}
+    intervals = tuple(ms for ms in map(float, json.loads(row.get("intervals_ms") or "[]")) if 0 < ms < 60_000)
+    return Measurement(**fields, intervals_ms=intervals, number=int(row["number"]))  # type: ignore[arg-type]

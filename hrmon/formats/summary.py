@@ -13,6 +13,8 @@ from hrmon.model.status import MISFITS, Status, hint_for_file
 from hrmon.text import clock, with_unit
 
 BEATS_KEPT = 20_000  # about four hours
+STRAY, PLENTY = 3, 15  # seconds with a rate: the fewest that make a summary, and enough however long the run
+FAIR_SHARE = 0.15  # of the seconds, for a run between those
 LASTING = 0.25  # of the seconds with a rhythm
 
 
@@ -41,6 +43,12 @@ class Summary:
                 counter[value] += 1
 
     @property
+    def stands(self) -> bool:
+        """Whether there are enough readings for one rate to speak for the run."""
+        seconds = self.statuses.total()
+        return self.rates.total() >= min(max(STRAY, FAIR_SHARE * seconds), PLENTY, seconds)
+
+    @property
     def rhythm(self) -> Rhythm | None:
         """The most uneven one that held for a fair part of the time."""
         lasting = (rhythm for rhythm in reversed(Rhythm) if self.rhythms[rhythm] > LASTING * self.rhythms.total())
@@ -53,7 +61,7 @@ class Summary:
             "file": self.file,
             "subject": self.subject,
             "estimator": self.estimator,
-            "bpm": _median(self.rates),
+            "bpm": _median(self.rates) if self.stands else None,
             "coverage": round(self.rates.total() / max(self.statuses.total(), 1), 3),
             "rmssd_ms": rmssd and round(rmssd, 1),
             "sdnn_ms": sdnn and round(sdnn, 1),
@@ -102,18 +110,21 @@ def closing_words(summaries: Collection[Summary], t: float) -> list[str]:
 
 
 def without_reading(name: str, summaries: Iterable[Summary], *, live: bool) -> NoReadingError | None:
-    """Why these gave no rate at all, or None if one did."""
+    """Why these gave no rate to stand on, or None if one did."""
+    summaries = list(summaries)
     statuses = sum((summary.statuses for summary in summaries), Counter[tuple[Status, str]]())
-    if any(status is Status.OK for status, _ in statuses):
+    reasons = [reason for reason, _ in statuses.most_common() if reason[0] not in (Status.WARMING_UP, Status.OK)]
+    if any(summary.rates and (summary.stands or not reasons) for summary in summaries):
         return None
-    reasons = [reason for reason, _ in statuses.most_common() if reason[0] is not Status.WARMING_UP]
     # An estimator that does not fit the view says least about the input.
     reasons.sort(key=lambda reason: reason[0] in MISFITS)
     if not reasons:
         return NoReadingError(f"'{name}' is too short for a reading.", "Give at least 12 seconds.")
     status, hint = reasons[0]
+    too_few = any(summary.rates for summary in summaries)
     return NoReadingError(
-        f"No reading from '{name}': {status.words}.", f"{hint if live else hint_for_file(status, hint)}."
+        f"{'Too few readings' if too_few else 'No reading'} from '{name}': {status.words}.",
+        f"{hint if live else hint_for_file(status, hint)}.",
     )
 
 

@@ -1,27 +1,28 @@
-"""Finding the encoding, the delimiter and the header of a table, and streaming its rows."""
+"""The first step of reading a table: its encoding, delimiter and header, and its rows as cells of text.
+
+`columns.py` then proposes what each column is, and whoever wants a column checks the proposal against its values.
+"""
 
 import csv
 import io
-import math
 import re
-import unicodedata
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain, islice, product
+from itertools import chain, islice
 from pathlib import Path
+from typing import Self
 
 from hrmon.errors import SourceError
-from hrmon.text import encoding_of
+from hrmon.formats.cells import is_datum, parse_number, words_of
+from hrmon.formats.preambles import Stated, stated_in
+from hrmon.text import Warn, encoding_of
 
 Line = tuple[int, str]
-DELIMITERS = ",;\t| "
-LONGEST_LINE = 100_000
-TITLE_LINES = 50
-TIME_NAMES = ["t", "time", "timestamp", "seconds", "sec", "elapsed", "datetime", "ms", "millis", "epoch"]
-TIME_NAMES += ["timer", "timestamps", "times", "ts", "secs", "milliseconds", "micros", "clock", "zeit", "date"]
-MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--"}
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
-_TIME_LIKE = re.compile(r"[+.,-]?\d[\d\s.,:+eETZ-]*|.*\d:\d\d.*")
+HEAD = 4096  # lines from which a table is understood
+LONGEST_LINE = 100_000  # characters
+MOST_COLUMNS = 1000
+_STAMPED = re.compile(r"\s*(\d\d:\d\d:\d\d\.\d{3}) -> ?")  # by Arduino's serial monitor
+_LABELLED = re.compile(r"([^\W\d][\w .()\[\]-]{0,30}?) ?[:=] *([-+]?[\d.]+)(?![\d:.])")  # for its plotter
 
 
 @dataclass(frozen=True)
@@ -35,139 +36,148 @@ class Row:
 
 
 class Table:
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self.header: list[str] = []
-        self.words: list[list[str]] = []
-        self.time_column: int | None = None
-        self.start_and_rate: tuple[float, float] | None = None  # from Empatica's two lines in place of a header
-        lines = self._read_lines()
-        top = list(islice(lines, TITLE_LINES))
-        skipped = self._find_timed_header(top) or self._find_numbers(top)
-        self.lines = chain(top[skipped:], lines)
+    def __init__(self, name: str, lines: Iterator[Line], head: int = HEAD) -> None:
+        self.name, self.header = name, list[str]()
+        self.dropped, self._first_dropped = 0, ""
+        top = list(islice(lines, head))
+        filled = [(number, line) for number, line in top if line.strip(' \t\r\n,;|"\0\x1a\ufeff')]
+        if not filled:
+            raise SourceError(f"'{name}' is empty: it has no line with anything on it.", "Record or export it again.")
+        body = [line for _, line in filled if not line.lstrip().startswith("#")]
+        sample = body[len(body) // 2 :][-60:]
+        self._stamped, self._labelled = (_mostly(sample, form) for form in (_STAMPED, _LABELLED))
+        self.delimiter = _delimiter([self._unstamped(line)[1] for line in sample], body[0] if body else "")
+        first = self._find_header(filled, sample)
+        self.stated: Stated = stated_in([line for number, line in filled if number < first], filled[:2])
+        self.header = self.stated.columns or self.header
+        top = [(number, line) for number, line in top if number >= max(first, self.stated.first_line)]
+        self.head = list(self.rows(top))
+        self.lines: Iterator[Line] = chain(top, lines)
 
-    def column(self, names: Collection[str]) -> int | None:
-        """The first column called by one of the names, or else the first with one as a word, as in "Red (mean)"."""
-        exact = [i for name in names for i, words in enumerate(self.words) if "".join(words) == name]
-        loose = [i for name in names for i, words in enumerate(self.words) if name in words and len(words) <= 4]
-        return next(iter(exact + loose), None)
+    @classmethod
+    def of_file(cls, path: Path) -> Self:
+        return cls(str(path), lines_of(path))
 
-    def rows(self, lines: Iterable[Line] | None = None, *, ragged: bool = False) -> Iterator[Row]:
+    @property
+    def is_plain(self) -> bool:
+        """Whether its lines are nothing but cells between delimiters."""
+        return not (self._stamped or self._labelled)
+
+    def rows(self, lines: Iterable[Line] | None = None) -> Iterator[Row]:
+        """Without blank lines, comments and repeats of the header."""
         for number, line in self.lines if lines is None else lines:
-            if row := self._row(number, line):
-                if not ragged and any(row.cells[len(self.header) :]):
-                    raise SourceError(
-                        f"Line {number} of '{self.path}' has more cells than the header.",
-                        "With decimal commas, separate the columns by semicolons.",
-                    )
-                yield row
+            cells = self._split(line)
+            if any(cells) and not cells[0].startswith("#") and cells != self.header:
+                yield Row(number, cells, line.endswith("\n"))
 
-    def number(self, row: Row, column: int) -> float:
-        """NaN for an empty cell."""
-        value = parse_number(row[column])
-        if value is None:
-            raise self.complaint(row, column, "is not a number")
-        return value
+    def drop(self, line: int, problem: str) -> None:
+        """Note that a row was left out."""
+        self.dropped += 1
+        self._first_dropped = self._first_dropped or f"line {line}: {problem}"
 
-    def complaint(
-        self, row: Row, column: int, problem: str, remedy: str = "Correct or delete that line."
-    ) -> SourceError:
-        return SourceError(f"Line {row.line} of '{self.path}': '{row[column][:40]}' {problem}.", remedy)
+    def account(self, kept: int, warn: Warn, remedy: str = "Correct or delete them.") -> None:
+        """Tell of the rows that were left out. If they are most of it, the table was misunderstood."""
+        lines = "1 line" if self.dropped == 1 else f"{self.dropped} lines"
+        if self.dropped > kept:
+            cause = f"{lines} of '{self.name}' cannot be read, the first at {self._first_dropped}."
+            raise SourceError(cause, remedy)
+        if self.dropped:
+            warn(f"Left out {lines} of '{self.name}', the first at {self._first_dropped}.")
 
-    def _find_timed_header(self, top: list[Line]) -> int:
-        """How many lines come before the data. A title or a summary may mention time too, but has no times below it."""
-        candidates = []
-        for (number, line), delimiter in product(top, DELIMITERS):
-            if (column := self._try_header(line, delimiter)) is not None:
-                below = list(islice(self.rows(top[number:], ragged=True), 4))
-                times = [bool(_TIME_LIKE.fullmatch(row[column])) for row in below]
-                candidates.append(((-sum(times), times[:1] != [True], number), delimiter))
-        if not candidates:
-            return 0
-        (_, _, number), delimiter = min(candidates, key=lambda candidate: candidate[0])
-        self.time_column = self._try_header(top[number - 1][1], delimiter)
-        units = next(self.rows(top[number:], ragged=True), None)
-        if units and units.finished and not re.search(r"\d", "".join(units.cells)):
-            self.words = [words + _words(units[column]) for column, words in enumerate(self.words)]
-            return units.line
-        return number
+    def _find_header(self, filled: list[Line], sample: list[str]) -> int:
+        """Returns the number of the first line of data. A title or a summary may hold numbers, but is unlike them."""
+        rows = list(map(self._split, sample))
+        width = sorted(map(len, rows))[len(rows) // 2] if rows else 0
+        if width > MOST_COLUMNS:
+            raise SourceError(f"'{self.name}' has over {MOST_COLUMNS:,} columns.", "Give one sample a line.")
+        data = [c for c in range(width) if sum(c < len(row) and is_datum(row[c]) for row in rows) > 0.3 * len(rows)]
+        cells = [self._split(line) for _, line in filled[:400]]
+        fits = [2 * sum(c < len(row) and is_datum(row[c]) for c in data) >= max(len(data), 1) for row in cells]
+        first = next((index for index in range(len(cells)) if all(fits[index : index + 2])), len(cells))
+        while first > 1 and fits[first - 2] and sum(map(bool, cells[first - 1])) < max(width / 2, 2) <= width:
+            first -= 2  # a stray line among the first rows
+        above = [row for row in cells[:first] if 2 * sum(map(bool, row)) >= min(width, 2 * len(data))]
+        if not data and not (len(filled) == 1 and len(cells[0]) > 1 and self.delimiter != " "):
+            raise SourceError(f"'{self.name}' holds no table of numbers.", "docs/formats.md lists what hrmon reads.")
+        self.header = self._names(sample, above)
+        if self.delimiter == "," and 1 < len(self.header) < width and len(self.header) * 2 >= width and all(self.header) and len(data) == width:
+            cause = f"The lines of '{self.name}' have more cells than its header."
+            raise SourceError(cause, "With decimal commas, separate the columns by semicolons.")
+        self.header += [""] * (width - len(self.header))
+        return filled[first][0] if first < len(filled) else filled[-1][0] + 1
 
-    def _find_numbers(self, top: list[Line]) -> int:
-        """The same for a table whose header names no time, or that has none."""
-        filled = [(number, line) for number, line in top if line.strip()]
-        sample = filled[len(filled) * 3 // 4][1].strip() if filled else ""
-        self.delimiter = next((delimiter for delimiter in ";\t|, " if delimiter in sample), ",")
-        if all(re.fullmatch(r"-?\d+(,\d+)?", line.strip()) for _, line in filled[1:]) and "," not in filled[0][1]:
-            self.delimiter = ";"  # one column, with decimal commas
-        cells = [self._split(line) for _, line in filled]
-        is_data = [sum(bool(_TIME_LIKE.fullmatch(cell)) for cell in row) > sum(map(bool, row)) / 2 for row in cells]
-        first = next((index for index in range(len(cells)) if all(is_data[index : index + 3])), None)
-        if first is None:
-            raise SourceError(f"'{self.path}' holds no table of numbers.", "docs/formats.md lists what hrmon reads.")
-        self.header = cells[first - 1] if first else []
-        self.header += [""] * (len(cells[first]) - len(self.header))
-        self.words = list(map(_words, self.header))
-        start, rate = ([parse_number(row[0]) or 0 for row in cells[:2]] + [0])[:2]
-        if 1e9 < start < 1e10 and self.header[-1] == "IBI":  # Empatica's beats, timed from that start
-            self.start_and_rate, self.time_column = (start, math.nan), 0
-        elif 1e9 < start < 1e10 and 0 < rate <= 2000:
-            self.start_and_rate = start, rate
-            return filled[1][0]
-        return filled[first][0] - 1
+    def _names(self, sample: list[str], above: list[list[str]]) -> list[str]:
+        if self._labelled:
+            return ["time"] * self._stamped + [name for name, _ in _LABELLED.findall(self._unstamped(sample[-1])[1])]
+        names = [name.lstrip("#% ") for name in above[-1]] if above else []
+        if len(above) > 1 and len(above[-2]) == len(names) and any(map(_is_unit, names)) and all(above[-2]):
+            names = [f"{name} {unit}".strip() for name, unit in zip(above[-2], names, strict=True)]
+        if self.delimiter == " " and sample and len(names) != len(self._split(sample[-1])):
+            names = []  # a greeting, in words
+        return ["time", *names[1:] * (len(names) > 2)] if self._stamped else names
 
-    def _try_header(self, line: str, delimiter: str) -> int | None:
-        """The time column, if the line can be a header."""
-        self.delimiter = delimiter
-        self.header = self._split(line)
-        self.words = list(map(_words, self.header))
-        found, named = self.column(TIME_NAMES), sum(bool(words) for words in self.words)
-        return found if named > 1 and (delimiter != " " or (found == 0 and named <= 4)) else None
-
-    def _row(self, number: int, line: str) -> Row | None:
-        cells = self._split(line)
-        is_data = any(cells) and not cells[0].startswith("#") and cells != self.header
-        return Row(number, cells, line.endswith("\n")) if is_data else None
+    def _unstamped(self, line: str) -> tuple[list[str], str]:
+        stamp = _STAMPED.match(line) if self._stamped else None
+        return ([stamp[1]], line[stamp.end() :]) if stamp else ([], line)
 
     def _split(self, line: str) -> list[str]:
-        if self.delimiter == " ":
-            return line.split()
-        cells = line.split(self.delimiter)
+        stamp, line = self._unstamped(line)
+        if self._labelled and (pairs := _LABELLED.findall(line[:1000])):
+            return stamp + [value for _, value in pairs]
+        cells = line.split() if self.delimiter == " " else line.split(self.delimiter)
         if '"' in line:
             cells = next(csv.reader([line.strip("\n")], delimiter=self.delimiter, skipinitialspace=True))
-        return [cell.strip().strip("\ufeff\u200b\x1a\0") for cell in cells]
-
-    def _read_lines(self) -> Iterator[Line]:
-        try:
-            with self.path.open("rb") as raw:
-                # Only the numbers matter, so a title in an unknown code page may be garbled.
-                text = io.TextIOWrapper(raw, encoding_of(raw.peek(8)[:8]), errors="replace")
-                for number, line in enumerate(iter(lambda: text.readline(LONGEST_LINE + 1), ""), 1):
-                    if len(line) > LONGEST_LINE:
-                        cause = f"Line {number} of '{self.path}' is over {LONGEST_LINE:,} characters long."
-                        raise SourceError(cause, "Give a table with one sample a line.")
-                    yield number, line
-        except OSError as error:
-            raise SourceError(f"Cannot read '{self.path}': {error.strerror}.", "Check the path.") from None
+        cells = [cell.strip().strip("\ufeff\u200b\x1a\0") for cell in cells]
+        return [*stamp, *cells] if not stamp or parse_number(cells[0] if cells else "x") is not None else ["", *cells]
 
 
-def _words(cell: str) -> list[str]:
-    """Of "HeartRate (bpm)", heart, rate and bpm."""
-    return re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", cell).lower())
+def _mostly(lines: list[str], form: re.Pattern[str]) -> bool:
+    return sum(bool(form.search(line[:1000])) for line in lines) > len(lines) / 2
 
 
-def parse_number(cell: str) -> float | None:
-    """With a decimal point or comma. NaN for a missing value, None for anything else."""
-    text = cell.lower()
-    if not _NUMBER.fullmatch(text):
-        if text in MISSING:
-            return math.nan
-        text = re.sub(r"[\s'’]", "", unicodedata.normalize("NFKC", text)).replace("−", "-")
-        marks = re.findall("[.,]", text)
-        if marks:  # a mark that comes twice, or before the other kind, groups thousands
-            decimal = marks[-1] if marks.count(marks[-1]) == 1 else ""
-            if len(marks) > 1 and not re.fullmatch(r"[+-]?\d{1,3}([.,]\d{3})+([.,]\d*)?", text):
-                return None
-            text = re.sub("[.,]", lambda mark: "." if mark[0] == decimal else "", text)
-        if not _NUMBER.fullmatch(text):
-            return None
-    return float(text) if abs(float(text)) < 1e30 else None
+def _delimiter(sample: list[str], first: str) -> str:
+    """A comma comes last, since it may be a decimal one."""
+    bare = [re.sub(r'"[^"]*"', "0", line).strip("\n ") for line in sample]
+    found = next((mark for mark in ";\t|," if sum(mark in line for line in bare) > len(bare) / 2), None)
+    if found == "," and "," not in first and all(re.fullmatch(r"-?\d+(,\d+)?", line) for line in bare):
+        return ";"  # one column, with decimal commas
+    return found or (" " if sum(len(line.split()) > 1 for line in bare) > len(bare) / 2 else ";")
+
+
+def _is_unit(cell: str) -> bool:
+    return "".join(words_of(cell)) in (
+        "s",
+        "sec",
+        "seconds",
+        "ms",
+        "us",
+        "μs",
+        "ns",
+        "min",
+        "hhmmss",
+        "hhmmssmmm",
+        "bpm",
+    )
+
+
+def lines_of(path: Path, *, cut: bool = False) -> Iterator[Line]:
+    try:
+        with path.open("rb") as raw:
+            yield from lines_in(raw, str(path), cut=cut)
+    except OSError as error:
+        raise SourceError.reading(path, error) from None
+
+
+def lines_in(raw: io.BufferedReader, name: str, *, cut: bool = False) -> Iterator[Line]:
+    """A line over the limit is an error, or with `cut` is read as a damaged one."""
+    # Only the numbers matter, so a title in an unknown code page may be garbled.
+    text = io.TextIOWrapper(raw, encoding_of(raw.peek(8)[:8]), errors="replace")
+    for number, line in enumerate(iter(lambda: text.readline(LONGEST_LINE + 1), ""), 1):
+        if len(line) > LONGEST_LINE and not cut:
+            cause = f"Line {number} of '{name}' is over {LONGEST_LINE:,} characters long."
+            raise SourceError(cause, "Give a table with one sample a line.")
+        if len(line) > LONGEST_LINE:
+            while line and not line.endswith("\n"):
+                line = text.readline(LONGEST_LINE)
+            line = "…\n"
+        yield number, line
