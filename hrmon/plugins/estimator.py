@@ -30,6 +30,7 @@ class Estimator(ABC):
     description: ClassVar[str] = ""
     needs: ClassVar[Literal["face", "finger", "any"]] = "any"
     accepts_trace: ClassVar[bool] = True  # whether one colour mean will do in place of what it needs
+    accepts_beats: ClassVar[bool] = False  # whether a strap's beats will do, with no colours at all
     warm_up: ClassVar[float] = 10.0  # seconds of history before the first call
     every: ClassVar[float] = 1.0  # seconds between calls: 0.5 or 1
     region: str = "face"  # the region that the preview outlines

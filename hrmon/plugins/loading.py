@@ -1,4 +1,4 @@
-"""Finding estimators and sinks. A broken plugin is a warning, and an error only when asked for by name."""
+"""Finding estimators, sinks and sources. A broken plugin is a warning, and an error only when asked for by name."""
 
 import inspect
 import re
@@ -16,39 +16,47 @@ from hrmon.plugins import hookspecs
 from hrmon.plugins.estimator import Estimator
 from hrmon.plugins.settings import Settings
 from hrmon.plugins.sink import Sink
+from hrmon.plugins.source import Source
 from hrmon.text import Blame, describe
 
-BUILT_IN_ORDER = (
-    "auto",
-    "fingertip-red",
-    "savgol",
-    "green-cheek",
-    "ica",
-    "pca",
-    "pos",
-    "chrom",
-    "me-rppg",
-    "csv",
-    "thingspeak",
-)
+BUILT_IN_ORDER = ["auto", "fingertip-red", "savgol", "green-cheek", "ica", "pca", "pos", "chrom", "me-rppg"]
+BUILT_IN_ORDER += ["csv", "thingspeak", "mqtt", "text", "alarm-command", "built-in"]
+# These came after the first release. A plugin that had one of the names keeps it.
+YIELDING = {"mqtt", "text", "alarm-command", "demo", "strap", "serial", "pi"}
 
 
 class Plugins:
     def __init__(self, files: Iterable[Path], reserved: Iterable[str], blame: Blame) -> None:
         self.estimators: dict[str, type[Estimator]] = {}
         self.sinks: dict[str, type[Sink]] = {}
+        self.sources: dict[str, type[Source]] = {}
         self.broken: dict[str, str] = {}
         self._reserved, self._blame = {"all", *reserved}, blame
         self._manager = pluggy.PluginManager("hrmon")
         self._manager.add_hookspecs(hookspecs)
         installed = metadata.entry_points()
-        points = [*installed.select(group="hrmon.estimators"), *installed.select(group="hrmon.sinks")]
+        points = [
+            point for kind in ("estimators", "sinks", "sources") for point in installed.select(group=f"hrmon.{kind}")
+        ]
         for point in sorted(points, key=_built_in_first):
             self._load(point.name, point.load)
         for path in files:
             if not path.is_file():
                 raise UsageError(f"There is no plugin file '{path}'.", "Check the path given to --plugin.")
             self._load(path.stem, partial(_import_file, path))
+
+    def adopt(self, kind: type[Estimator]) -> str:
+        """Take in a script's own class, which need not have a name. Returns its name."""
+        try:
+            if inspect.isclass(kind) and not hasattr(kind, "name"):
+                kind = type(kind.__name__, (kind,), {"name": kind.__name__.lower().strip("_")})
+            self.estimators.pop(getattr(kind, "name", ""), None)
+            self._add(kind, Estimator, self.estimators)
+        except (TypeError, ValueError) as error:
+            raise UsageError(
+                f"The estimator cannot be used: {error}.", "Give a name, or a subclass of hrmon.Estimator."
+            ) from None
+        return kind.name
 
     def estimator(self, name: str) -> type[Estimator]:
         return self._find(name, self.estimators, "estimator")
@@ -69,27 +77,37 @@ class Plugins:
             if self._manager.is_registered(module):
                 return
             self._manager.register(module, f"{name}-{id(module)}")
-            estimators, sinks = (
-                [offer for hook in caller.get_hookimpls() if hook.plugin is module for offer in hook.function()]  # type: ignore[attr-defined]
-                for caller in (self._manager.hook.hrmon_estimators, self._manager.hook.hrmon_sinks)
+            hooks = self._manager.hook
+            kinds = (
+                (hooks.hrmon_estimators, Estimator, self.estimators),
+                (hooks.hrmon_sinks, Sink, self.sinks),
+                (hooks.hrmon_sources, Source, self.sources),
             )
-            if not estimators and not sinks:
-                raise TypeError("it offers nothing; mark a function hrmon_estimators or hrmon_sinks with @hookimpl")
-            for offers, base, known in ((estimators, Estimator, self.estimators), (sinks, Sink, self.sinks)):
-                for offer in offers:
-                    self._check(offer, base)
-                    known[offer.name] = offer
+            offers = [
+                (offer, base, known)
+                for caller, base, known in kinds
+                for hook in caller.get_hookimpls()
+                if hook.plugin is module
+                for offer in hook.function()  # type: ignore[attr-defined]
+            ]
+            if not offers:
+                raise TypeError("it offers nothing; mark hrmon_estimators, hrmon_sinks or hrmon_sources with @hookimpl")
+            for offer in offers:
+                self._add(*offer)
         except (Exception, SystemExit) as error:
             self.broken[name] = describe(error)
             self._blame(f"The plugin '{name}' was skipped", error)
 
-    def _check(self, offer: Any, base: type) -> None:
+    def _add(self, offer: Any, base: type, known: dict[str, Any]) -> None:
         if not (inspect.isclass(offer) and issubclass(offer, base)) or inspect.isabstract(offer):
-            raise TypeError(f"its hook must return complete subclasses of hrmon.{base.__name__}")
+            raise TypeError(f"it must give complete subclasses of hrmon.{base.__name__}")
         plugin: Any = offer
         if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,39}", plugin.name):
             raise ValueError("a name is up to 40 letters, digits, hyphens and underscores")
-        if plugin.name in {*self._reserved, *self.estimators, *self.sinks}:
+        holder = (self.sources | self.sinks | self.estimators).get(plugin.name)
+        if plugin.name in self._reserved or (
+            holder and not (plugin.name in YIELDING and holder.__module__.startswith("hrmon."))
+        ):
             raise ValueError(f"the name '{plugin.name}' is taken")
         if not issubclass(plugin.Settings, Settings):
             raise TypeError("Settings must be a subclass of hrmon.Settings")
@@ -97,6 +115,8 @@ class Plugins:
             raise ValueError("needs must be 'face', 'finger' or 'any', and warm_up at most 30")
         if base is Estimator and plugin.wants_crops() and not 8 <= plugin.crop_size <= 256:
             raise ValueError("crop_size must be from 8 to 256")
+        self.sinks.pop(plugin.name, None)
+        known[plugin.name] = plugin
 
 
 def _built_in_first(point: metadata.EntryPoint) -> tuple[int, str]:

@@ -1,4 +1,4 @@
-"""What every source offers."""
+"""An open source, as the pipeline reads it: a file, a device, or a plugin behind an adapter."""
 
 import threading
 import time
@@ -6,20 +6,33 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator, Sequence
 
+from hrmon.errors import HrmonError
 from hrmon.model.reading import Reading
 from hrmon.model.samples import Frame, Observation
+from hrmon.model.status import Status
 
 
-class Source(ABC):
+class Input(ABC):
     name: str
     live = False  # whether it keeps its own pace
     simulated = False
+    has_colours = True  # rather than beats alone
     fps = 30.0  # nominal, and only for writing a video
     duration: float | None = None
     subjects: int | None = None  # when the source fixes how many there are
     epoch: float | None = None  # of the first sample, when the file gives absolute times
     invitation: str | None = None  # an address to open on a phone
     other_hosts: Sequence[str] = ()  # this computer's other addresses, in case the phone cannot reach that one
+
+    @property
+    def state(self) -> str:
+        """A few words that the app shows."""
+        return ""
+
+    @property
+    def lag(self) -> float:
+        """Seconds by which its beats are older than they seem."""
+        return 0.0
 
     @abstractmethod
     def read(self) -> Iterator[Frame | Observation]:
@@ -45,18 +58,25 @@ class Source(ABC):
     def show_measurement(self, state: dict[str, object]) -> None:  # noqa: B027
         """The same for a measurement's progress and result."""
 
+    def wants_another(self) -> bool:
+        """Whether "measure again" was chosen on that screen, since this was last asked."""
+        return False
 
-class LiveSource(Source):
+
+class LiveInput(Input):
     """Filled by a thread of its own. When the reader falls behind, the oldest frames are dropped."""
 
     live = True
     lateness = 0.75  # seconds for which a frame is awaited before the time counts as a gap
+    silence, advice = Status.NO_FRAMES, ""  # the status of such a gap, and what to do about it
 
     def __init__(self, backlog: int) -> None:
         self._origin = time.perf_counter()  # on Windows, `monotonic` may tick only every 15.6 ms
         self._items: deque[Frame | Observation] = deque(maxlen=backlog)
         self._arrived = threading.Condition()
         self._closed = threading.Event()
+        self._ended = False
+        self._failure: HrmonError | None = None
 
     def now(self) -> float:
         return time.perf_counter() - self._origin
@@ -65,8 +85,12 @@ class LiveSource(Source):
         while not self._closed.is_set():
             with self._arrived:
                 item = self._items.popleft() if self._arrived.wait_for(lambda: self._items, 0.2) else None
+            if item is None and self._failure:
+                raise self._failure
+            if item is None and self._ended:
+                return
             # Until frames are overdue, the gap is earlier than the last of them, and so the monitor ignores it.
-            yield item or Observation.gap(self.now() - self.lateness)
+            yield item or Observation.gap(self.now() - self.lateness, self.silence, self.advice)
 
     def close(self) -> None:
         self._closed.set()
@@ -75,3 +99,10 @@ class LiveSource(Source):
         with self._arrived:
             self._items.append(item)
             self._arrived.notify()
+
+    def _end(self) -> None:
+        self._ended = True
+
+    def _fail(self, error: HrmonError) -> None:
+        """The reader raises it."""
+        self._failure = error

@@ -7,9 +7,11 @@ import cv2
 import numpy as np
 
 from hrmon.arrays import Array
+from hrmon.config.loaded import Config
+from hrmon.errors import UsageError
 from hrmon.model.rhythm import Rhythm
 from hrmon.model.samples import Frame
-from hrmon.sources.base import Source
+from hrmon.sources.base import Input
 from hrmon.sources.heart import BREATH, Heart
 from hrmon.sources.portrait import HEIGHT, WIDTH, draw_portrait
 
@@ -17,12 +19,12 @@ FPS = 30
 BLOOD = np.array([0.69, 1.0, 0.43], np.float32)  # how much a beat darkens blue, green and red
 
 
-class Demo(Source):
+class Demo(Input):
     name = "demo"
     simulated = True
 
-    def __init__(self, *, finger: bool, faces: int, rhythm: Rhythm, duration: float | None = None) -> None:
-        self._finger, self._faces, self.duration = finger, 1 if finger else faces, duration
+    def __init__(self, *, finger: bool, faces: int, rhythm: Rhythm) -> None:
+        self._finger, self._faces = finger, 1 if finger else faces
         self._hearts = [Heart(subject + 1, rhythm) for subject in range(self._faces)]
 
     def true_bpm(self, t: float, subject: int) -> float | None:
@@ -48,6 +50,15 @@ class Demo(Source):
                     panel = cv2.warpAffine(panel, shift, (WIDTH, HEIGHT), borderMode=cv2.BORDER_REPLICATE)
                 panels.append(panel if len(scenes) == 1 else panel[:, 60:-60])
             yield Frame(t, np.hstack(panels))
+
+
+def demo_for(address: str, config: Config) -> Demo:
+    """A fingertip if the address, the mode or the estimators ask for one."""
+    if address not in ("", "face", "finger"):
+        raise UsageError(f"There is no demo '{address}'.", "Use demo, demo:face or demo:finger.")
+    general, needs = config.general, {choice.kind.needs for choice in config.choices()}
+    finger = general.mode == "finger" or (general.mode == "auto" and "finger" in needs and "face" not in needs)
+    return Demo(finger=address == "finger" if address else finger, faces=general.faces, rhythm=general.demo_rhythm)
 
 
 def _face(look: int) -> tuple[Array, Array]:

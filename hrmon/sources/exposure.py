@@ -10,6 +10,10 @@ JUMP = 1.25  # a camera that changes this much did not report its true exposure
 NEW_SCENE = 2.0  # brightness has changed this much: the lights were switched, or a finger came or went
 
 
+def brightness_of(image: Image) -> float:
+    return float(image[::16, ::16].mean()) + 5
+
+
 class ExposureLock:
     """These settings outlive the program, so `restore` must run before the camera is released."""
 
@@ -18,12 +22,14 @@ class ExposureLock:
         self._saved: dict[int, float] = {}
         self._since: float | None = None
         self._brightness = 0.0
-        self._verified = False
+        self._verified = self._manual = False
         # AVFoundation cannot lock, and MSMF cannot bring white balance back.
         self._possible = self._backend in ("V4L2", "DSHOW")
 
     @property
     def state(self) -> str:
+        if self._manual:
+            return "not needed: the camera is set by hand"
         return "impossible" if not self._possible else "locked" if self._saved and self._verified else "not yet"
 
     def watch(self, image: Image, t: float) -> None:
@@ -31,12 +37,15 @@ class ExposureLock:
             return
         if self._since is None:
             self._since = t
-        brightness = float(image[::16, ::16].mean()) + 5
+        brightness = brightness_of(image)
         change = max(brightness / self._brightness, self._brightness / brightness) if self._saved else 1.0
         if not self._saved and t - self._since >= SETTLE:
             self._lock()
             self._since, self._brightness, self._verified = t, brightness, False
             self._possible = bool(self._saved)
+            self._manual = (
+                not self._saved and self._backend == "V4L2" and self._capture.get(cv2.CAP_PROP_AUTO_EXPOSURE) == 1
+            )
         elif self._saved and not self._verified and t - self._since >= VERIFY:
             self._verified = True
             if change > JUMP:

@@ -46,7 +46,7 @@ def _skip_to_usability(bits: _Bits) -> bool:
     order_type = bits.golomb(2)
     if order_type == 1:
         bits.take()
-        bits.golomb(bits.golomb(3))
+        bits.golomb(min(bits.golomb(3), 255))
     bits.golomb(1 + (order_type == 0))
     bits.take()
     bits.golomb(2)  # the size
@@ -66,4 +66,5 @@ def _timing(bits: _Bits) -> float | None:
     if not bits.take():
         return None
     tick, scale = bits.take(32), bits.take(32)
-    return fps if 1 <= (fps := scale / tick / 2) <= 500 else None
+    fixed = bits.take()  # fixed_frame_rate_flag; without it, the clock only bounds the rate
+    return fps if fixed and 1 <= (fps := scale / tick / 2) <= 500 else None

@@ -1,9 +1,12 @@
 """The demo's heart, in each rhythm."""
 
 from bisect import bisect
+from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 
+from hrmon.model.measurement import Measurement
 from hrmon.model.rhythm import Rhythm
 
 RESTING_BPM = (72, 58, 91, 81, 65, 104, 52, 116)
@@ -40,3 +43,18 @@ class Heart:
         shapes = np.exp(-since.clip(0) / 0.35) * (1 + np.tanh(since / 0.05)) / 2
         shapes += 0.1 * np.exp(-0.5 * ((since - 0.33) / 0.07) ** 2)  # the dicrotic wave
         return 4 * float(filled @ shapes) - 2
+
+
+def simulated_days(today: Measurement) -> list[Measurement]:
+    """The demo's earlier mornings, so that its result has a usual range to stand on. They are marked as simulated."""
+    chance = np.random.default_rng(0)
+    return [
+        replace(
+            today,
+            time=today.time - timedelta(back),
+            bpm=RESTING_BPM[0] + chance.normal(1, 3),
+            rmssd_ms=chance.lognormal(3.5, 0.2),
+            tags=(),
+        )
+        for back in range(20, 0, -1)
+    ]

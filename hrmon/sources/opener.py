@@ -1,44 +1,50 @@
 """From what the user typed to a source. Each kind is imported only when it is needed."""
 
+import errno
 import os
 from pathlib import Path
 
 from hrmon.config.loaded import Config
-from hrmon.errors import SourceError, UsageError
+from hrmon.errors import HrmonError, SourceError, UsageError
 from hrmon.formats.rows import is_log
-from hrmon.sources.base import Source
+from hrmon.plugins.source import Source
+from hrmon.sources.base import Input
+from hrmon.sources.builtin import BuiltIn
+from hrmon.text import describe
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".hrmon")
 DEMO_SECONDS = 60  # when it is analysed rather than watched
 
 
-def open_source(spec: str, config: Config, *, patient: bool = False) -> Source:
+def open_source(spec: str, config: Config, *, patient: bool = False) -> Input:
     """`patient` waits for a camera or a stream that is not there yet."""
-    if spec == "demo":
-        return _demo(config, None)
-    if spec == "phone":
-        from hrmon.sources.phone.source import Phone
-
-        return Phone(config.phone)
+    if named := _named(spec, config):
+        return _connect(named, config, patient=patient)
+    if spec == "-":
+        return _standard_input(config, as_file=False)
     if "://" in spec:
         from hrmon.sources.stream import SCHEMES, Stream
 
         if not spec.lower().startswith(SCHEMES):
             raise UsageError(f"hrmon cannot read {spec.partition(':')[0]} addresses.", "Use rtsp or http.")
         return Stream(spec, config.warn, patient=patient)
-    if _is_camera(spec):
+    if _is_camera(spec) or not spec:
         from hrmon.sources.camera import Camera
 
-        return Camera(int(spec) if spec.isdecimal() else spec, config.camera, config.warn, patient=patient)
+        return Camera(int(spec) if spec.isdecimal() else spec or None, config.camera, config.warn, patient=patient)
     return open_file(spec, config)
 
 
-def open_file(spec: str, config: Config) -> Source:
+def open_file(spec: str, config: Config) -> Input:
     """A source that ends."""
-    if spec == "demo":
-        return _demo(config, DEMO_SECONDS)
-    path = Path(spec).expanduser() if spec.startswith("~/") else Path(spec)
-    if "://" in spec or ((spec == "phone" or _is_camera(spec)) and not path.exists()) or spec.startswith("/dev/v"):
+    if (named := _named(spec, config)) and not named[0].live:
+        opened = _connect(named, config, patient=False)
+        opened.duration = DEMO_SECONDS if opened.name == "demo" else None
+        return opened
+    if spec == "-":
+        return _standard_input(config, as_file=True)
+    path = Path(os.path.expanduser(spec) if spec.startswith("~/") else spec)  # noqa: PTH111
+    if "://" in spec or ((named or _is_camera(spec)) and not os.path.exists(path)) or spec.startswith("/dev/v"):  # noqa: PTH110
         raise UsageError("This command reads files, not live sources.", "Use `hrmon log` or `hrmon live` for those.")
     fps = config.general.fps
     if path.is_dir() and os.access(path, os.R_OK):
@@ -53,21 +59,41 @@ def open_file(spec: str, config: Config) -> Source:
         from hrmon.sources.replay import Replay
         from hrmon.sources.trace import Trace
 
-        table = Table(path)
-        return (
-            Replay(table) if table.header[0] == "hrmon_format" else Trace(table, config.general.mode, fps, config.warn)
-        )
+        table = Table.of_file(path)
+        return Replay(table) if table.header[0] == "hrmon_format" else Trace(table, config)
     from hrmon.sources.video import VideoFile
 
     return VideoFile(path, config.warn, fps)
 
 
-def _demo(config: Config, duration: float | None) -> Source:
-    from hrmon.sources.demo import Demo
+def _named(spec: str, config: Config) -> tuple[type[Source], str] | None:
+    """The plugin and the address in NAME or NAME:ADDRESS. A file of that name comes first, as it always did."""
+    name, _, address = spec.partition(":")
+    if name not in config.plugins.sources or (spec not in ("demo", "phone") and os.path.isfile(spec)):  # noqa: PTH113
+        return None
+    return config.plugins.sources[name], address
 
-    general, needs = config.general, {choice.kind.needs for choice in config.choices()}
-    finger = general.mode == "finger" or (general.mode == "auto" and "finger" in needs and "face" not in needs)
-    return Demo(finger=finger, faces=general.faces, rhythm=general.demo_rhythm, duration=duration)
+
+def _connect(named: tuple[type[Source], str], config: Config, *, patient: bool) -> Input:
+    kind, address = named
+    settings = config.table(kind.name, kind.Settings) if config.models[kind.name] is kind.Settings else None
+    try:
+        source = kind(address, settings)
+    except HrmonError:
+        raise
+    except Exception as error:
+        raise SourceError(f"The source '{kind.name}' failed to start: {describe(error)}.", "Mend it.") from None
+    if isinstance(source, BuiltIn):
+        return source.connect(config, patient=patient)
+    from hrmon.sources.plugged import Plugged
+
+    return Plugged(source, config)
+
+
+def _standard_input(config: Config, *, as_file: bool) -> Input:
+    from hrmon.sources.sensor.pipe import open_standard_input
+
+    return open_standard_input(config, as_file=as_file)
 
 
 def _is_camera(spec: str) -> bool:
@@ -89,4 +115,6 @@ def _check_readable(path: Path) -> None:
     except FileNotFoundError:
         raise SourceError(f"There is no file '{path}'.", "Check the path, or try `demo` in its place.") from None
     except OSError as error:
-        raise SourceError(f"Cannot read '{path}': {error.strerror}.", "Check its path and permissions.") from None
+        if error.errno == errno.EINVAL:  # Windows, of a name with a wildcard
+            raise SourceError(f"No file matches '{path}'.", "Check the folder and the pattern.") from None
+        raise SourceError.reading(path, error) from None

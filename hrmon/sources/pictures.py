@@ -14,7 +14,7 @@ from hrmon.errors import SourceError
 from hrmon.formats.times import EPOCH, unit_of_date
 from hrmon.model.samples import Frame
 from hrmon.sources import opencv
-from hrmon.sources.base import Source
+from hrmon.sources.base import Input
 from hrmon.text import Warn
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".ppm", ".pgm", ".webp")
@@ -22,7 +22,7 @@ _DATED = re.compile(r"(?<!\d)(20\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\d)\D?(\d\
 _NUMBERED = re.compile(r"(\d+(?:\.\d+)?)(\D*)$")
 
 
-class Pictures(Source):
+class Pictures(Input):
     def __init__(self, folder: Path, fps: float | None, warn: Warn) -> None:
         self.name, self._warn = str(folder), warn
         opencv.silence()

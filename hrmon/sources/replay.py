@@ -2,27 +2,28 @@
 
 from collections.abc import Iterator
 from itertools import chain, groupby
-from typing import cast, get_args
+from typing import cast
 
 import numpy as np
 
 from hrmon.errors import SourceError
+from hrmon.formats.cells import parse_number
 from hrmon.formats.recording import COLUMNS, VERSION
 from hrmon.formats.table import Row, Table
 from hrmon.formats.times import DAY
 from hrmon.model.samples import GRID, Observation, Sample, View
 from hrmon.model.status import Status
-from hrmon.sources.base import Source
+from hrmon.sources.base import Input
 
 
-class Replay(Source):
+class Replay(Input):
     def __init__(self, table: Table) -> None:
-        self.name, self._table = str(table.path), table
+        self.name = table.name
         rows = (row for row in table.rows() if row.finished)  # a killed run leaves half a line
         first = next(rows, None)
         if first is None:
             raise SourceError(f"The recording '{self.name}' holds no samples.", "Record for a few seconds at least.")
-        if table.number(first, 0) != VERSION:
+        if parse_number(first[0]) != VERSION:
             raise SourceError(f"'{self.name}' is a recording of format {first[0][:9]}.", "Upgrade hrmon to read it.")
         if table.header[: len(COLUMNS)] != COLUMNS or first[2] not in list("12345678"):
             raise SourceError(f"The columns of the recording '{self.name}' were changed.", "Use the original file.")
@@ -31,13 +32,13 @@ class Replay(Source):
 
     def read(self) -> Iterator[Observation]:
         latest = 0.0
-        for t, group in groupby(self._rows, lambda row: self._table.number(row, 1)):
+        for t, group in groupby(self._rows, lambda row: parse_number(row[1])):
             rows = list(group)
             try:
-                if not latest <= t < latest + DAY:
+                if t is None or not latest <= t < latest + DAY:
                     raise ValueError
                 latest = t
-                if rows[0][6] in get_args(View):
+                if rows[0][6] in ("face", "finger", "trace"):
                     yield Observation(t, tuple(map(self._sample, rows)))
                 else:
                     yield Observation(t, absence=Status(rows[0][6]))

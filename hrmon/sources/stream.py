@@ -7,17 +7,19 @@ import cv2
 from hrmon.arrays import Image
 from hrmon.errors import SourceError
 from hrmon.sources import opencv
-from hrmon.sources.capture import CaptureSource
+from hrmon.sources.capture import CaptureInput
 from hrmon.text import Warn, masked_address
 
 SCHEMES = ("rtsp://", "rtsps://", "http://", "https://")
 TIMEOUT_MS = 5000
 
 
-class Stream(CaptureSource):
+class Stream(CaptureInput):
     def __init__(self, address: str, warn: Warn, *, patient: bool) -> None:
+        scheme, _, rest = address.partition("://")
+        address = f"{scheme.lower()}://{rest}"  # FFmpeg knows its protocols in lower case only
         self.name, self._address = masked_address(address), address
-        self._is_rtsp = address.lower().startswith("rtsp")
+        self._is_rtsp = address.startswith("rtsp")
         super().__init__(warn, patient=patient)
 
     def _open(self) -> cv2.VideoCapture:
@@ -30,7 +32,7 @@ class Stream(CaptureSource):
         opencv.check_size(capture, self.name)
         # FFmpeg invents the timestamps of MJPEG over HTTP.
         is_mjpeg = int(capture.get(cv2.CAP_PROP_FOURCC)) == cv2.VideoWriter.fourcc(*"MJPG")
-        self.has_stamps = not (is_mjpeg and self._address.lower().startswith("http"))
+        self.has_stamps = not (is_mjpeg and self._address.startswith("http"))
         if self._is_rtsp:
             _catch_up(capture)
         return capture

@@ -4,16 +4,18 @@ import queue
 import threading
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import cv2
 import numpy as np
 
+from hrmon import threads
 from hrmon.arrays import Image
 from hrmon.errors import SourceError
 from hrmon.model.samples import Frame
 from hrmon.sources import h264, opencv
-from hrmon.sources.base import Source
+from hrmon.sources.base import Input
 from hrmon.sources.containers import MovieIndex, is_raw_stream, may_be_cut_off
 from hrmon.text import Warn, clock
 from hrmon.vision.finger import thumbnail
@@ -22,11 +24,12 @@ AHEAD_BYTES = 32_000_000
 BATCH_BYTES = 4_000_000  # frames cross to the reader in batches, since each hand-over costs a switch of threads
 DAMAGED_FRAMES = 30  # unreadable frames in a row that count as the end
 LONGEST_JUMP = 3600.0  # seconds between frames, beyond which a timestamp is taken to be damaged
+SLOW_MOTION = 3.5  # times. Phones slow by 4 or more; a lesser tag may just have outlived an editor that dropped frames
 SMALL_FRAME = 500_000  # pixels; one thread decodes these faster than they are measured, and more only get in the way
 _TEXT_CODECS = {b"ansi", b"bint", b"xbin"}  # FFmpeg renders text files as video
 
 
-class VideoFile(Source):
+class VideoFile(Input):
     def __init__(self, path: Path, warn: Warn, fps: float | None = None) -> None:
         """`fps` takes the place of the file's own times."""
         self.name, self._path, self._warn = str(path), path, warn
@@ -56,8 +59,7 @@ class VideoFile(Source):
         size = 3 * _pixels(self._capture)
         np.empty(AHEAD_BYTES, np.uint8)  # once a block this large is freed, glibc reuses frames' memory
         batches: queue.Queue[list[Frame]] = queue.Queue(max(int(AHEAD_BYTES / max(size, BATCH_BYTES)), 1))
-        self._decoder = threading.Thread(target=self._fill, args=(batches, BATCH_BYTES // size), daemon=True)
-        self._decoder.start()
+        self._decoder = threads.start(partial(self._fill, batches, BATCH_BYTES // size), stop=self._closed.set)
         t = 0.0
         while batch := batches.get():
             yield from batch
@@ -85,8 +87,16 @@ class VideoFile(Source):
         index = MovieIndex(self._path)
         filmed = index.capture_fps()
         if filmed and not 0.7 < filmed / self.fps < 1.4:
+            if filmed < SLOW_MOTION * self.fps:
+                self._capture.release()
+                rates = f"filmed at {filmed:g} frames a second, but plays at {self.fps:.0f}"
+                cause = f"'{self.name}' is tagged as {rates}."
+                raise SourceError(
+                    cause,
+                    f"Give the true rate: --fps {self.fps:.0f} if it plays in real time.",
+                )
             self._warn(
-                f"'{self.name}' was filmed at {filmed:g} frames a second and plays at {self.fps:.0f}. Using {filmed:g}."
+                f"'{self.name}' was filmed at {filmed:g} frames a second and plays at {self.fps:.0f}. Using {filmed:g}; --fps overrules that."
             )
             self._stretch, self.fps = self.fps / filmed, filmed
         elif not filmed and index.looks_retimed():

@@ -26,7 +26,9 @@ HANDOVER = 3.0  # seconds of silence after which another phone may take over
 MOST_A_SECOND = 150  # samples, or messages that hold none
 BURST = 3.0  # seconds' worth that may arrive at once
 
-_FILES = {"": "index.html"} | {name: name for name in ("style.css", "main.js", "camera.js", "link.js", "view.js")}
+_FILES = {"": "index.html"} | {
+    name: name for name in ("style.css", "main.js", "camera.js", "lenses.js", "link.js", "view.js")
+}
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _HEADERS = {
     "Cache-Control": "no-store",
@@ -37,7 +39,8 @@ _HEADERS = {
 
 class Receiver(Protocol):
     def receive(self, phone: str, samples: Sequence[tuple[float, Array]]) -> None: ...
-    def state(self) -> dict[str, object]: ...
+    def ask_again(self) -> None: ...
+    def answer(self) -> dict[str, object]: ...
 
 
 class Server:
@@ -107,8 +110,10 @@ class Server:
             raise web.HTTPBadRequest(text=f"Malformed message: {str(error)[:100]}") from None
         self._allowance -= len(samples) - 1
         self._phone, self._heard = phone, now
+        if "again" in request.query:
+            self._receiver.ask_again()
         self._receiver.receive(phone, samples)
-        return web.json_response(self._receiver.state())
+        return web.json_response(self._receiver.answer())
 
 
 def _listen(host: str, port: int) -> socket.socket:

@@ -12,7 +12,7 @@ from hrmon.model.reading import Reading
 from hrmon.model.rhythm import FINGERTIP_CAN_TELL
 from hrmon.model.samples import Frame, Observation
 from hrmon.model.status import MISFITS, Status
-from hrmon.sources.base import LiveSource
+from hrmon.sources.base import LiveInput
 from hrmon.sources.phone.access import token_for
 from hrmon.sources.phone.certificate import tls_context
 from hrmon.sources.phone.invitation import local_addresses
@@ -24,7 +24,7 @@ LAST_WORD = 2.0  # seconds for which the server stays, so that the phone can fet
 WAVE_SAMPLES = 210
 
 
-class Phone(LiveSource):
+class Phone(LiveInput):
     name = "phone"
     lateness = 2.5  # Wi-Fi stalls, and then delivers what it held back
 
@@ -35,7 +35,7 @@ class Phone(LiveSource):
         self._offset = self._latest = self._accepted_at = 0.0
         self._readings: dict[str, Reading] = {}
         self._measurement: dict[str, object] = {}
-        self._result_sent = threading.Event()
+        self._result_sent, self._again = threading.Event(), threading.Event()
         host = settings.host
         if host in ("", "0.0.0.0", "::"):
             shown, *self.other_hosts = local_addresses()
@@ -72,7 +72,19 @@ class Phone(LiveSource):
     def show_measurement(self, state: dict[str, object]) -> None:
         self._measurement = state
 
-    def state(self) -> dict[str, object]:
+    def ask_again(self) -> None:
+        if "result" in self._measurement:
+            self._measurement = {}
+            self._result_sent.clear()
+            self._again.set()
+
+    def wants_another(self) -> bool:
+        asked = self._again.is_set()
+        if asked:
+            self._again.clear()
+        return asked
+
+    def answer(self) -> dict[str, object]:
         measurement = self._measurement
         if "result" in measurement:
             self._result_sent.set()

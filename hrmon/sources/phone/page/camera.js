@@ -1,8 +1,12 @@
 // The phone's camera, as timestamped colour means or small JPEG frames.
 
+import { backLenses, openBackLens } from "./lenses.js";
+
 const FRAME_SIDE = 480;
 const JPEG_QUALITY = 0.9;
 const MEAN_SIDE = 96;
+const SETTLE_SECONDS = 1.5; // for the automatics to find the scene
+const NEW_SCENE = 2; // the brightness has changed this many times: a finger came or went, or the lights were switched
 
 const PROBLEMS = {
   NotAllowedError: "The camera was refused. Allow it in this site's settings, then tap again.",
@@ -14,7 +18,9 @@ export class Camera {
   #stream = null;
   #canvas = document.createElement("canvas");
   #context = this.#canvas.getContext("2d", { willReadFrequently: true });
+  #scene = null;
   hasTorch = false;
+  hasOtherLenses = false;
 
   constructor(video) {
     this.video = video;
@@ -25,21 +31,27 @@ export class Camera {
   }
 
   // Calls onSample with { t, colour } or { t, jpeg }. Throws an Error that is fit to show.
-  async start(mode, onSample) {
+  async start(mode, onSample, nextLens) {
     this.stop();
+    this.hasTorch = false;
     if (!navigator.mediaDevices?.getUserMedia) {
       throw new Error("This browser cannot use the camera. Open the address in Safari, Chrome or Firefox.");
     }
     try {
-      const facingMode = mode === "finger" ? "environment" : "user";
-      const wanted = { facingMode, width: 640, height: 480, frameRate: 30 };
-      this.video.srcObject = this.#stream = await navigator.mediaDevices.getUserMedia({ video: wanted });
+      const open = (which) => navigator.mediaDevices.getUserMedia({ video: { ...which, width: 640, height: 480, frameRate: 30 } });
+      this.video.srcObject = this.#stream = await (mode === "finger" ? openBackLens(open, nextLens) : open({ facingMode: "user" }));
       await this.video.play();
     } catch (error) {
       throw new Error(PROBLEMS[error.name] ?? `The camera did not start (${error.name}). Reload the page.`);
     }
-    this.hasTorch = mode === "finger" && (await this.#lightTorch());
-    this.#eachFrame((t) => onSample(mode === "finger" ? { t, colour: this.#mean() } : { t, jpeg: this.#jpeg() }));
+    this.hasOtherLenses = mode === "finger" && (await backLenses()).length > 1;
+    this.hasTorch = mode === "finger" && !!this.#abilities().torch && (await this.#apply({ torch: true }));
+    this.#scene = null;
+    this.#eachFrame((t) => {
+      const colour = this.#mean();
+      this.#steady(t, colour[0] + colour[1] + colour[2] + 15);
+      onSample(mode === "finger" ? { t, colour } : { t, jpeg: this.#jpeg() });
+    });
   }
 
   stop() {
@@ -47,10 +59,36 @@ export class Camera {
     this.#stream = null;
   }
 
-  async #lightTorch() {
+  #abilities() {
+    return this.#stream?.getVideoTracks()[0].getCapabilities?.() ?? {};
+  }
+
+  // Each call replaces the constraints before it, so the torch is asked for again.
+  #apply(...wishes) {
+    const advanced = [...(this.hasTorch ? [{ torch: true }] : []), ...wishes];
     const [track] = this.#stream.getVideoTracks();
-    if (!track.getCapabilities?.().torch) return false;
-    return track.applyConstraints({ advanced: [{ torch: true }] }).then(() => true, () => false);
+    return track.applyConstraints({ ...track.getConstraints(), advanced }).then(() => true, () => false);
+  }
+
+  // Exposure and white balance hunt, which drowns the pulse. They are held once the brightness has settled.
+  #steady(t, brightness) {
+    const scene = (this.#scene ??= { t, brightness, locked: false });
+    const change = Math.max(brightness / scene.brightness, scene.brightness / brightness);
+    if (change > (scene.locked ? NEW_SCENE : 1.1)) {
+      if (scene.locked) this.#setModes("continuous");
+      this.#scene = null;
+    } else if (!scene.locked && t - scene.t > SETTLE_SECONDS) {
+      scene.locked = true;
+      this.#setModes("manual");
+    }
+  }
+
+  #setModes(mode) {
+    const { exposureTime, colorTemperature } = this.#stream.getVideoTracks()[0].getSettings();
+    const present = { exposureMode: { exposureTime }, whiteBalanceMode: { colorTemperature } };
+    const held = (name) => (mode === "manual" && Object.values(present[name])[0] ? present[name] : {});
+    const offered = Object.keys(present).filter((name) => this.#abilities()[name]?.includes(mode));
+    if (offered.length) this.#apply(...offered.map((name) => ({ [name]: mode, ...held(name) })));
   }
 
   #eachFrame(handle) {

@@ -16,6 +16,7 @@ export class Link {
   #phone = Math.random().toString(36).slice(2);
   #samples = [];
   #frameBudget = MOST.frames;
+  again = false; // the next message asks for a new measurement
 
   constructor(onState, onTrouble) {
     Object.assign(this, { onState, onTrouble });
@@ -45,7 +46,10 @@ export class Link {
     const abort = new AbortController();
     const timer = setTimeout(() => abort.abort(), TIMEOUT_MS);
     try {
-      const response = await fetch(`${kind}?phone=${this.#phone}`, { method: "POST", body, signal: abort.signal });
+      const asking = this.again;
+      const address = `${kind}?phone=${this.#phone}${asking ? "&again" : ""}`;
+      const response = await fetch(address, { method: "POST", body, signal: abort.signal });
+      if (response.ok && asking) this.again = false;
       if (response.ok) this.onState(await response.json());
       else this.onTrouble(REFUSALS[response.status] ?? `The computer refused the data (${response.status}). Reload the page.`);
       return response.ok;

@@ -7,12 +7,16 @@ const NO_TORCH = "The torch cannot be lit here: point the covered lens at a lamp
 const camera = new Camera(document.getElementById("camera"));
 const buttons = [...document.querySelectorAll("button[aria-pressed]")];
 const stop = document.getElementById("stop");
+const again = document.getElementById("again");
+const lens = document.getElementById("lens");
 let mode = null;
+let lastMode = null;
 
 const link = new Link(
   (state) => {
-    if (mode && state.result) {
+    if (mode && state.result && !link.again) {
       choose(null);
+      again.hidden = !state.result.again;
       return showResult(state.result, state.result.bpm ? "finished" : "no result");
     }
     const needsLamp = mode === "finger" && !camera.hasTorch && !state.bpm;
@@ -21,18 +25,21 @@ const link = new Link(
   (trouble) => mode && showMessage("not connected", trouble),
 );
 
-async function choose(chosen) {
+async function choose(chosen, nextLens = false) {
   mode = chosen;
+  lastMode = mode ?? lastMode;
+  again.hidden = lens.hidden = true;
   camera.stop();
   camera.video.classList.toggle("mirrored", mode === "face");
   buttons.forEach((button) => button.setAttribute("aria-pressed", button.id === mode));
   stop.hidden = !mode;
   if (!mode) return showStopped();
+  keepAwake(); // before anything is awaited: iOS grants it only inside the tap
   showMessage("starting", "");
   buttons.forEach((button) => (button.disabled = true));
   try {
-    await camera.start(mode, (sample) => link.add(sample));
-    keepAwake();
+    await camera.start(mode, (sample) => link.add(sample), nextLens);
+    lens.hidden = !camera.hasOtherLenses;
   } catch (error) {
     await choose(null);
     showMessage("no camera", error.message);
@@ -45,6 +52,11 @@ function keepAwake() {
 }
 
 buttons.forEach((button) => button.addEventListener("click", () => button.id === mode || choose(button.id)));
+lens.addEventListener("click", () => choose(mode, true));
+again.addEventListener("click", () => {
+  link.again = true;
+  choose(lastMode);
+});
 stop.addEventListener("click", () => choose(null));
 
 // Locking the phone ends the camera, the torch and the wake lock.

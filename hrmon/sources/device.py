@@ -1,0 +1,87 @@
+"""What devices share: a reading thread, their own timestamps, and reconnecting."""
+
+import queue
+import time
+from abc import abstractmethod
+from functools import partial
+from typing import Generic, TypeVar
+
+from hrmon import threads
+from hrmon.errors import SourceError
+from hrmon.sources.base import LiveInput
+from hrmon.text import Warn
+
+FIRST_WAIT, LONGEST_WAIT = 0.5, 30.0  # seconds between attempts to reconnect
+IN_STEP = 0.5  # seconds by which a device's clock may stray from ours
+Connection = TypeVar("Connection")
+
+
+class Stamps:
+    """A device's timestamps while they keep step with our clock, since they have no jitter. Else arrival times."""
+
+    def __init__(self) -> None:
+        self._offset, self._stamp, self._t = 0.0, 0.0, -1.0
+
+    def time_of(self, stamp: float, arrival: float) -> float:
+        if stamp <= self._stamp or abs(stamp + self._offset - arrival) > IN_STEP:
+            self._offset = arrival - stamp
+        self._stamp, self._t = stamp, max(stamp + self._offset, self._t + 1e-3)
+        return self._t
+
+
+class Device(LiveInput, Generic[Connection]):
+    lost = "stopped sending pictures"
+    longest_wait = LONGEST_WAIT
+
+    def __init__(self, warn: Warn, backlog: int, *, patient: bool) -> None:
+        """A patient one waits for a device that is not there yet; any waits for one that was."""
+        self._warn = warn
+        super().__init__(backlog)
+        # One thread opens, reads, adjusts and releases the device: DirectShow's objects belong to their thread.
+        opened: queue.SimpleQueue[Exception | None] = queue.SimpleQueue()
+        self._thread = threads.start(partial(self._run, opened, patient), stop=self._closed.set)
+        if error := _answer(opened):
+            raise error
+
+    def close(self) -> None:
+        super().close()
+        self._thread.join(2.5)
+
+    @abstractmethod
+    def _open(self) -> Connection:
+        """Raises `SourceError`."""
+
+    @abstractmethod
+    def _pump(self, connection: Connection) -> bool:
+        """Deliver until the device fails or we are closed, and then let go of it. True if it gave anything."""
+
+    def _run(self, opened: queue.SimpleQueue[Exception | None], patient: bool) -> None:
+        connection = None
+        try:
+            connection = self._open()
+        except Exception as error:
+            if not (patient and isinstance(error, SourceError)):
+                opened.put(error)
+                return
+            self._warn(f"{error} Trying again until it answers.")
+        self._origin = time.perf_counter()
+        opened.put(None)
+        wait = FIRST_WAIT
+        while True:
+            if connection is not None and self._pump(connection):
+                wait = FIRST_WAIT
+                if not self._closed.is_set():
+                    self._warn(f"{self.name} {self.lost}. Trying again until it answers.")
+            if self._closed.wait(wait):
+                return
+            wait = min(2 * wait, self.longest_wait)
+            try:
+                connection = self._open()
+            except SourceError:
+                connection = None
+
+
+def _answer(opened: queue.SimpleQueue[Exception | None]) -> Exception | None:
+    while opened.empty():
+        time.sleep(0.01)  # on Windows, Ctrl-C cannot end a wait on a queue
+    return opened.get()

@@ -1,0 +1,70 @@
+"""The camera module as a source. Its program takes no orders while it runs, so to fix the exposure it is run afresh."""
+
+import re
+
+from hrmon.arrays import Image
+from hrmon.config.schema import CameraSettings
+from hrmon.errors import SourceError, UsageError
+from hrmon.model.samples import Frame
+from hrmon.sources.device import Device, Stamps
+from hrmon.sources.exposure import NEW_SCENE, SETTLE, brightness_of
+from hrmon.sources.pi.program import FPS, Capture
+from hrmon.text import Warn
+
+
+class PiCamera(Device[Capture]):
+    def __init__(self, address: str, settings: CameraSettings, warn: Warn, *, patient: bool) -> None:
+        if address and not address.isdecimal():
+            raise UsageError(f"'{address}' is no camera module's number.", "Use pi, pi:0 or pi:1.")
+        self.name, self._address, self._settings = "pi" + f":{address}" * bool(address), address, settings
+        self.lock_state = "off"
+        super().__init__(warn, backlog=10, patient=patient)
+
+    def _open(self) -> Capture:
+        capture, record = self._start([], int(SETTLE * FPS) if self._settings.lock else 1)
+        flags = _fixing_flags(record) if self._settings.lock else []
+        self.lock_state = "locked" if flags else "impossible" if self._settings.lock else "off"
+        if flags:
+            capture.close()
+            capture, _ = self._start(flags, 1)
+        return capture
+
+    def _start(self, flags: list[str], frames: int) -> tuple[Capture, dict[str, str]]:
+        """With the record of the last of so many frames."""
+        capture, record = Capture(self._address, self._settings.width, self._settings.height, flags), dict[str, str]()
+        for _ in range(frames):
+            if self._closed.is_set() or not (read := capture.read()):
+                cause = f"The camera module gives no pictures: {capture.close() or 'its program ended'}."
+                raise SourceError(cause, "Check its cable, close what uses it, and try `rpicam-hello --list-cameras`.")
+            record = read[1] or record
+        return capture, record
+
+    def _pump(self, connection: Capture) -> bool:
+        stamps, first = Stamps(), None
+        while not self._closed.is_set() and (read := connection.read()):
+            image, record = read
+            nanoseconds = record.get("SensorTimestamp", "")
+            self._deliver(
+                Frame(stamps.time_of(int(nanoseconds) / 1e9 if nanoseconds.isdecimal() else 0, self.now()), image)
+            )
+            first = first or brightness_of(image)
+            if self.lock_state == "locked" and _is_new_scene(image, first):
+                connection.close()
+                return False  # to be opened again, and settle anew
+        connection.close()
+        return True
+
+
+def _is_new_scene(image: Image, first: float) -> bool:
+    return not 1 / NEW_SCENE < brightness_of(image) / first < NEW_SCENE
+
+
+def _fixing_flags(record: dict[str, str]) -> list[str]:
+    numbers = [
+        re.findall(r"\d+(?:\.\d+)?", record.get(name, "")) for name in ("ExposureTime", "AnalogueGain", "ColourGains")
+    ]
+    if list(map(len, numbers)) != [1, 1, 2]:
+        return []
+    (shutter,), (gain,), colours = numbers
+    digital = float("".join(re.findall(r"\d+(?:\.\d+)?", record.get("DigitalGain", ""))[:1]) or 1)
+    return ["--shutter", shutter, "--gain", f"{float(gain) * digital:g}", "--awbgains", ",".join(colours)]

@@ -1,0 +1,1 @@
+"""A Bluetooth heart-rate strap."""

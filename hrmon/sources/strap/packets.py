@@ -1,0 +1,78 @@
+"""The Heart Rate Measurement of the Bluetooth SIG, and what a run of them says of the heart."""
+
+import struct
+from collections import deque
+from dataclasses import dataclass
+
+from hrmon.dsp.beats import Beat
+from hrmon.model.samples import Observation
+from hrmon.model.status import Status
+
+WIDE_RATE, TOUCHING, SENSES_TOUCH, HAS_ENERGY, HAS_INTERVALS = 0x01, 0x02, 0x04, 0x08, 0x10
+TICK = 1 / 1024  # seconds
+PLAUSIBLE = 0.2, 3.0  # seconds between beats
+FILLER = 0.5  # seconds; one maker sends exactly this where it has no interval
+LOST = 1.7  # seconds between packets, which come every second, from which one is missing
+NO_INTERVALS = 3.5  # seconds without any, after which a strap that sent them is off the skin
+ECHOES = 10  # intervals in a row that merely restate the rate, after which none is taken for real
+
+
+@dataclass(frozen=True)
+class Packet:
+    bpm: int
+    off_skin: bool
+    intervals: tuple[float, ...]  # seconds, oldest first
+
+
+def parse_packet(data: bytes) -> Packet | None:
+    """None for one that is too short."""
+    flags = data[0] if data else 0
+    rate_ends = 3 if flags & WIDE_RATE else 2
+    start = rate_ends + 2 * bool(flags & HAS_ENERGY)
+    if len(data) < start:
+        return None
+    ticks = struct.unpack_from(f"<{(len(data) - start) // 2}H", data, start) if flags & HAS_INTERVALS else ()
+    off_skin = bool(flags & SENSES_TOUCH and not flags & TOUCHING)
+    return Packet(int.from_bytes(data[1:rate_ends], "little"), off_skin, tuple(TICK * count for count in ticks))
+
+
+class Timeline:
+    """Packets carry no time. So beats are placed by summing their intervals, and a run ends where one may be lost."""
+
+    def __init__(self) -> None:
+        self._last_beat: float | None = None  # of the present run
+        self._newest = self._arrived = -LOST
+        self._had_intervals: float | None = None
+        self._echoes: deque[bool] = deque([False], maxlen=ECHOES)
+
+    def observe(self, packet: Packet, now: float) -> Observation:
+        if now - self._arrived > LOST:
+            self._last_beat, self._had_intervals = None, self._had_intervals and now
+        self._arrived = now
+        if packet.bpm and packet.intervals:
+            self._had_intervals = now
+            self._echoes.extend(abs(60 / packet.bpm - one) < 2 * TICK for one in packet.intervals)
+        silent = self._had_intervals is not None and now - self._had_intervals > NO_INTERVALS
+        if packet.off_skin or not packet.bpm or silent:
+            self._last_beat = None
+            return Observation(round(now, 6), absence=Status.NO_CONTACT)
+        real = self._had_intervals is not None and not all(self._echoes)
+        return Observation.of_beats(now, self._beats(packet, now) if real else [], packet.bpm, rate_only=not real)
+
+    def _beats(self, packet: Packet, now: float) -> list[Beat]:
+        if not packet.intervals:
+            return []
+        total, latest, beats = sum(packet.intervals), packet.intervals[-1], []
+        if self._last_beat is None or not -0.5 < now - (self._last_beat + total) < 1.2 + 2 * latest:
+            self._last_beat = now - min(latest, 1) - total  # the earliest that it may have been
+            beats.append(Beat(self._last_beat, None, TICK))
+        # The strap's clock drifts against ours, and is followed in steps too small to break the run.
+        self._last_beat += min(max(now - latest - (self._last_beat + total), -0.002), 0.002)
+        for interval in packet.intervals:
+            self._last_beat += interval
+            filler = interval == FILLER and abs(packet.bpm * FILLER / 60 - 1) > 0.2
+            real = PLAUSIBLE[0] < interval < PLAUSIBLE[1] and not filler
+            beats.append(Beat(self._last_beat, interval if real else None, TICK))
+        beats = [beat for beat in beats if beat.t > self._newest]
+        self._newest = beats[-1].t if beats else self._newest
+        return beats

@@ -1,0 +1,91 @@
+"""A strap as a source of beats. bleak gets a thread of its own, with one event loop for everything."""
+
+import asyncio
+from collections.abc import Awaitable
+from contextlib import suppress
+from typing import TypeVar
+
+import bleak
+from bleak.exc import BleakError
+
+from hrmon.errors import SourceError
+from hrmon.model.status import Status
+from hrmon.sources.device import Device
+from hrmon.sources.strap.bluetooth import find_strap, in_words
+from hrmon.sources.strap.packets import Timeline, parse_packet
+from hrmon.text import Warn, printable
+
+MEASUREMENT, BATTERY = "2a37", "2a19"
+LAGS = {"Polar H10": 2.6, "TRACKR": 2.1, "HRM-Dual": 0.7, "Movesense": 0.4}  # seconds: medians from KTH, 2025
+GIVEN_UP = 10.0  # seconds without a packet, after which the link is made afresh
+BATTERY_EVERY = 300.0  # seconds
+Result = TypeVar("Result")
+
+
+class Strap(Device[bleak.BleakClient]):
+    name, subjects = "strap", 1
+    lost, longest_wait = "is out of range or switched off", 3.0
+    lateness, silence = 0.1, Status.NO_SIGNAL
+    has_colours = False
+
+    def __init__(self, wanted: str, scan: float, lag: float | None, warn: Warn, *, patient: bool) -> None:
+        self._wanted, self._scan, self._lag = wanted, scan, lag
+        self._make, self._battery, self._heard = "", "", 0.0
+        self._timeline, self._loop = Timeline(), asyncio.new_event_loop()
+        super().__init__(warn, backlog=30, patient=patient)
+
+    @property
+    def state(self) -> str:
+        return f"{self._make}{self._battery}"
+
+    @property
+    def lag(self) -> float:
+        """Seconds by which its beats are older than they seem."""
+        known = (lag for make, lag in LAGS.items() if make.casefold() in self._make.casefold())
+        return next(known, 0.0) if self._lag is None else self._lag
+
+    def _open(self) -> bleak.BleakClient:
+        with in_words():
+            return self._loop.run_until_complete(self._unless_closed(self._connect()))
+
+    def _pump(self, connection: bleak.BleakClient) -> bool:
+        with suppress(SourceError), in_words():
+            self._loop.run_until_complete(self._listen(connection))
+        self._battery = ""
+        return True
+
+    async def _connect(self) -> bleak.BleakClient:
+        device = await find_strap(self._wanted, self._scan)
+        client = bleak.BleakClient(device)
+        await client.connect()
+        # From now on only this one will do: the next may be somebody else's.
+        self._wanted, self._make = device.address, printable(device.name or "strap")[:24]
+        return client
+
+    async def _listen(self, client: bleak.BleakClient) -> None:
+        try:
+            await client.start_notify(MEASUREMENT, self._hear)
+            self._heard, checked = self.now(), -BATTERY_EVERY
+            while client.is_connected and not self._closed.is_set() and self.now() - self._heard < GIVEN_UP:
+                if self.now() - checked >= BATTERY_EVERY:
+                    checked = self.now()
+                    with suppress(BleakError, IndexError, TimeoutError):  # not every strap tells
+                        level = await asyncio.wait_for(client.read_gatt_char(BATTERY), 2)
+                        self._battery = f" · battery {level[0]} %"
+                await asyncio.sleep(0.25)
+        finally:
+            await asyncio.wait_for(client.disconnect(), 2)
+
+    def _hear(self, _: object, data: bytearray) -> None:
+        self._heard = self.now()
+        if packet := parse_packet(bytes(data)):
+            self._deliver(self._timeline.observe(packet, self._heard))
+
+    async def _unless_closed(self, work: Awaitable[Result]) -> Result:
+        task = asyncio.ensure_future(work)
+        while not (await asyncio.wait([task], timeout=0.2))[0]:
+            if self._closed.is_set():
+                task.cancel()
+                await asyncio.wait([task], timeout=1)
+                raise SourceError("The search for a strap was stopped.")
+        return task.result()
