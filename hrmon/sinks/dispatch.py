@@ -1,11 +1,12 @@
 """Handing readings to sinks, each in its own thread, so that none can delay a reading or another sink."""
 
 import queue
-import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 
+from hrmon import threads
 from hrmon.config.loaded import Config
 from hrmon.errors import HrmonError, OutputError
 from hrmon.model.reading import Reading
@@ -23,10 +24,10 @@ class Dispatcher:
     @classmethod
     def from_config(cls, config: Config, more: Sequence[str] = ()) -> "Dispatcher":
         sinks = []
-        for name in dict.fromkeys([*more, *config.general.sinks]):
+        for name in dict.fromkeys([*more, *config.general.sinks, *["alarm-command"] * bool(config.alarms.command)]):
             kind = config.plugins.sink(name)
             try:
-                sinks.append(kind(config.table(name, kind.Settings)))
+                sinks.append(kind(config.alarms if name == "alarm-command" else config.table(name, kind.Settings)))
             except HrmonError:
                 raise
             except Exception as error:
@@ -68,8 +69,7 @@ class _Outlet:
         self.readings: queue.SimpleQueue[Reading | None] = queue.SimpleQueue()
         with suppress(AttributeError):
             sink.warn = config.warn  # type: ignore[method-assign, assignment]
-        self.thread = threading.Thread(target=self._run, daemon=True)
-        self.thread.start()
+        self.thread = threads.start(self._run, stop=partial(self.readings.put, None))
 
     def offer(self, reading: Reading) -> None:
         if self.readings.qsize() < BACKLOG:

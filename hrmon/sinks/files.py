@@ -6,7 +6,6 @@ from pathlib import Path
 
 from pydantic import Field
 
-from hrmon.errors import OutputError
 from hrmon.formats.rows import row_of
 from hrmon.model.reading import Reading
 from hrmon.plugins.hookspecs import hookimpl
@@ -25,15 +24,17 @@ class CsvSink(Sink):
 
     def __init__(self, settings: Settings | None = None) -> None:
         super().__init__(settings)
-        self._log = self._open(datetime.now(UTC))
+        self._log = LogFile(self._path(datetime.now(UTC)), self.name)
 
     def write(self, reading: Reading) -> None:
         if reading.time and self._path(reading.time) != self._log.path:
-            finished, self._log = self._log, self._open(reading.time)
+            finished, self._log = self._log, LogFile(self._path(reading.time), self.name)
             finished.close()
         if "rhythm" not in self._log.columns:
             self.warn(f"'{self._log.path}' has no rhythm column, and goes on without. A new file will have one.")
         self._log.append(row_of(reading))
+        while self._log.repairs:
+            self.warn(self._log.repairs.pop())
 
     def close(self) -> None:
         self._log.close()
@@ -43,15 +44,6 @@ class CsvSink(Sink):
         # Only these codes, so that a name like "100%.csv" stays as it is.
         dated = re.sub("%[YymdjHF]", lambda code: moment.strftime(code[0]), self.settings.path)
         return None if dated == "-" else Path(dated).expanduser()
-
-    def _open(self, moment: datetime) -> LogFile:
-        path = self._path(moment)
-        try:
-            if path:
-                path.parent.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise OutputError.writing(path, error) from None
-        return LogFile(path, self.name)
 
 
 class JsonLinesSink(CsvSink):

@@ -17,6 +17,10 @@ class Reply(Enum):
     REFUSED = "ThingSpeak refused the write as too soon. Is another device writing to this channel?"
     TOO_FAST = "ThingSpeak asked for a slower pace. Is another device writing to this channel?"
     UNREACHABLE = "ThingSpeak does not answer. Check the network and THINGSPEAK_URL."
+    NO_WAY_OUT = (
+        "ThingSpeak cannot be called with this proxy or these certificates. "
+        "Check HTTPS_PROXY, ALL_PROXY (SOCKS needs the package socksio) and SSL_CERT_FILE."
+    )
     REJECTED = "ThingSpeak rejected an entry as malformed."
     CONFLICT = "ThingSpeak says that an entry clashes with one that it holds."
     WRONG_KEY = "ThingSpeak does not accept the write key. Check THINGSPEAK_WRITE_KEY against the API Keys tab."
@@ -40,7 +44,8 @@ _BY_STATUS = {
 
 class Client:
     def __init__(self, settings: ThingSpeakSettings, timeout: float = 15.0) -> None:
-        self._settings, self._http = settings, httpx.Client(timeout=timeout)
+        self._settings, self._timeout = settings, timeout
+        self._http: httpx.Client | None = None
 
     def write(self, entry: Entry) -> Reply:
         return self._post("update.json", {"api_key": self._settings.key, **_update(entry)}, form=True)
@@ -50,6 +55,10 @@ class Client:
         return self._post(f"channels/{self._settings.channel_id}/bulk_update.json", body, form=False)
 
     def _post(self, path: str, body: Mapping[str, object], *, form: bool) -> Reply:
+        try:
+            self._http = self._http or httpx.Client(timeout=self._timeout)
+        except (ImportError, ValueError, OSError, httpx.InvalidURL):  # it reads both from the environment
+            return Reply.NO_WAY_OUT
         try:
             url = f"{self._settings.url}/{path}"
             response = self._http.post(url, data=body) if form else self._http.post(url, json=body)

@@ -1,6 +1,7 @@
 """The entries that the service has not confirmed yet, in SQLite."""
 
 import json
+import os
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
@@ -32,7 +33,11 @@ class Queue:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
             path.touch(0o600)
+            path.open("r+b").close()
         except OSError as error:
+            if isinstance(error, PermissionError) and (owned := _owned_by_root(path)):
+                cause = f"The upload queue '{owned}' belongs to root, probably from a run with sudo."
+                raise OutputError(cause, f"Run: sudo chown -R $USER '{path.parent}'") from None
             raise OutputError.writing(path, error) from None
         with self._transaction() as db:
             version = db.execute("PRAGMA user_version").fetchone()[0]
@@ -98,9 +103,14 @@ class Queue:
         try:
             with closing(sqlite3.connect(self.path, timeout=10)) as db, db:
                 yield db
-        except sqlite3.Error as error:
+        except (sqlite3.Error, ValueError, TypeError) as error:
             remedy = "Check the free space; if the file is damaged, move it away."
             raise OutputError(f"The upload queue '{self.path}' cannot be used: {error}.", remedy) from None
+
+
+def _owned_by_root(path: Path) -> Path | None:
+    nearest = next(place for place in (path, *path.parents) if os.path.lexists(place))
+    return nearest if os.name == "posix" and nearest.stat().st_uid == 0 else None
 
 
 def _fact(db: sqlite3.Connection, name: str) -> float:

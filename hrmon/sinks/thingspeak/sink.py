@@ -3,13 +3,14 @@
 import math
 import threading
 
-from hrmon.errors import HrmonError
+from hrmon.errors import HrmonError, OutputError
 from hrmon.model.reading import Reading
 from hrmon.plugins.hookspecs import hookimpl
 from hrmon.plugins.sink import Sink
 from hrmon.sinks.thingspeak.entries import sum_up
 from hrmon.sinks.thingspeak.settings import ThingSpeakSettings
 
+FREE_MESSAGES, YEAR = 3_000_000, 365 * 86_400
 LAST_CALL = 2.0  # seconds that closing waits for an upload
 
 
@@ -25,8 +26,12 @@ class ThingSpeakSink(Sink):
         from hrmon.sinks.thingspeak.uploader import Uploader
 
         super().__init__(settings)
-        self._queue = Queue(settings.queue_path)
-        self._uploader = Uploader(settings, self._queue, Client(settings))
+        self._failure: OutputError | None = None
+        try:
+            self._queue = Queue(settings.queue_path)
+            self._uploader = Uploader(settings, self._queue, Client(settings))
+        except OutputError as error:  # the log beside it must go on
+            self._failure = error
         self._interval: list[Reading] = []
         self._latest_t, self._several_people = 0.0, False
         self._wake, self._closing = threading.Event(), False
@@ -35,6 +40,10 @@ class ThingSpeakSink(Sink):
 
     def write(self, reading: Reading) -> None:
         settings = self.settings
+        if self._failure:
+            self.state = "ThingSpeak: queue failed"
+            self.warn(f"Nothing is uploaded. {self._failure}")
+            return
         if self._thread.ident is None:
             self._thread.start()
         self._several_people |= reading.subject > 1
@@ -48,10 +57,16 @@ class ThingSpeakSink(Sink):
         self._interval.append(reading)
         # Single writes cannot quite keep the pace of their least gap, and a backlog needs spare turns to drain in.
         least = 1 if self._uploader.in_bulk else math.floor(settings.min_gap) + 1
-        if reading.t % max(settings.interval, least) == 0:
+        every = max(settings.interval, least)
+        if every < YEAR / FREE_MESSAGES:
+            days = FREE_MESSAGES * every // 86_400
+            self.warn(f"At an entry every {every} s, a free ThingSpeak account's quota for a year lasts {days} days.")
+        if reading.t % every == 0:
             self._enqueue()
 
     def close(self) -> None:
+        if self._failure:
+            return
         if self._interval:
             self._enqueue()
         self._closing = True

@@ -20,7 +20,7 @@ ZEROS = 5  # bare refusals, ever further apart, after which "too soon" no longer
 LASTING = 3  # failed calls in a row that the user hears of
 BEHIND = 120.0  # seconds by which the chart may lag before the newest entry jumps the queue
 WITHOUT_BULK = "ThingSpeak refuses THINGSPEAK_CHANNEL_ID with this key, so entries go one at a time. Check the id."
-ACCOUNT_PROBLEMS = (Reply.WRONG_KEY, Reply.WRONG_CHANNEL, Reply.NO_QUOTA)
+ACCOUNT_PROBLEMS = (Reply.WRONG_KEY, Reply.WRONG_CHANNEL, Reply.NO_QUOTA, Reply.NO_WAY_OUT)
 TOLD_AT_ONCE = (*ACCOUNT_PROBLEMS, Reply.UNREACHABLE)
 
 

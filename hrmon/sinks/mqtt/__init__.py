@@ -1,0 +1,1 @@
+"""Publishing to an MQTT broker, in a form that Home Assistant finds by itself."""

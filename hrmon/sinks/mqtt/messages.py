@@ -1,0 +1,81 @@
+"""The topics, and what is published on them."""
+
+import json
+
+from hrmon.formats.rows import LOG_COLUMNS, row_of
+from hrmon.model.reading import Reading
+from hrmon.model.rhythm import Rhythm
+from hrmon.model.status import Status
+from hrmon.sinks.mqtt.settings import MqttSettings
+
+MOST_SUBJECTS = 8
+EXPIRY = 3  # periods without a message, after which Home Assistant shows nothing
+# The column, its name, its icon, and its unit or its words.
+SENSORS = (
+    ("bpm", "Heart rate", "heart-pulse", "bpm"),
+    ("confidence", "Confidence", "check-circle-outline", "%"),
+    ("breaths_per_min", "Breathing", "lungs", "breaths/min"),
+    ("rmssd_ms", "Variability", "sine-wave", "ms"),
+    ("rhythm", "Rhythm", "metronome", list(Rhythm)),
+    ("status", "Status", "information-outline", list(Status)),
+    ("alarm", "Alarm", "alarm-light-outline", ["ok", "low", "high", "no_reading"]),
+)
+_TEMPLATES = {
+    "confidence": "{{ None if value_json.confidence is none else (100 * value_json.confidence) | round | int }}",
+    "alarm": "{{ value_json.alarm or 'ok' }}",
+}
+
+
+def availability_topic(settings: MqttSettings) -> str:
+    return f"{settings.topic}/{settings.key}/availability"
+
+
+def state_topic(settings: MqttSettings, subject: int) -> str:
+    return f"{settings.topic}/{settings.key}/{subject}/state"
+
+
+def discovery_topic(settings: MqttSettings, subject: int, *, simulated: bool) -> str:
+    return f"{settings.discovery}/device/{_device_id(settings, subject, simulated)}/config"
+
+
+def state(reading: Reading) -> str:
+    return json.dumps(row_of(reading) | {"simulated": reading.simulated}, allow_nan=False)
+
+
+def no_state(subject: int) -> str:
+    """Only null clears a value: a missing key would leave the old number showing."""
+    return json.dumps(dict.fromkeys(LOG_COLUMNS) | {"subject": subject})
+
+
+def discovery(settings: MqttSettings, subject: int, *, simulated: bool) -> str:
+    """The demo is a device of its own, so that its numbers never enter a person's history."""
+    device, components = _device_id(settings, subject, simulated), {}
+    for column, name, icon, values in SENSORS:
+        kind = (
+            {"unit_of_measurement": values, "state_class": "measurement"}
+            if isinstance(values, str)
+            else {"device_class": "enum", "options": values}
+        )
+        components[column] = {
+            "platform": "sensor",
+            "unique_id": f"{device}_{column}",
+            "name": name,
+            "icon": f"mdi:{icon}",
+            "value_template": _TEMPLATES.get(column, f"{{{{ value_json.{column} }}}}"),
+            "expire_after": max(EXPIRY * settings.interval, 10),
+            **kind,
+        }
+    name = f"hrmon {settings.label}" + f" person {subject}" * (subject > 1) + " (simulated)" * simulated
+    return json.dumps(
+        {
+            "device": {"identifiers": [device], "name": name, "model": "hrmon"},
+            "origin": {"name": "hrmon"},
+            "state_topic": state_topic(settings, subject),
+            "availability_topic": availability_topic(settings),
+            "components": components,
+        }
+    )
+
+
+def _device_id(settings: MqttSettings, subject: int, simulated: bool) -> str:
+    return f"hrmon_{settings.key}_{subject}" + "_simulated" * simulated

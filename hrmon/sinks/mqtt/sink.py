@@ -1,0 +1,75 @@
+"""The MQTT sink."""
+
+from hrmon.model.reading import Reading
+from hrmon.plugins.hookspecs import hookimpl
+from hrmon.plugins.sink import Sink
+from hrmon.sinks.mqtt import messages
+from hrmon.sinks.mqtt.settings import MqttSettings
+
+
+class MqttSink(Sink):
+    name = "mqtt"
+    description = "Publishes the present reading to an MQTT broker"
+    Settings = MqttSettings
+
+    def __init__(self, settings: MqttSettings) -> None:
+        from hrmon.sinks.mqtt.link import Link  # every run loads every plugin, and most never publish
+
+        super().__init__(settings)
+        self._availability = messages.availability_topic(settings)
+        self._latest: dict[int, Reading] = {}  # by subject: the last reading, and the last that was sent
+        self._sent: dict[int, Reading] = {}
+        self._link = Link(settings, self._changed)
+        self._link.client.will_set(self._availability, "offline", qos=1, retain=True)
+        self._link.client.on_message = lambda *_: self._announce()  # Home Assistant has started
+        self.state = "MQTT: connecting"
+        self._link.start()
+
+    def write(self, reading: Reading) -> None:
+        if self._link.trouble:
+            self.warn(f"{self._link.trouble} Trying again; logging goes on.")
+        before, sent = self._latest.get(reading.subject), self._sent.get(reading.subject)
+        if before and reading.t <= before.t:  # of several estimators, the first to report each second counts
+            return
+        self._latest[reading.subject] = reading
+        if not before:
+            self._announce()
+        # A rate that has gone, or an alarm, does not wait for its turn.
+        news = not sent or (sent.alarm, sent.bpm is None) != (reading.alarm, reading.bpm is None)
+        due = not sent or reading.t - sent.t >= self.settings.interval
+        if (news or due) and self._link.publish(
+            messages.state_topic(self.settings, reading.subject), messages.state(reading)
+        ):
+            self._sent[reading.subject] = reading
+
+    def close(self) -> None:
+        if self._link.trouble:
+            self.warn(f"{self._link.trouble} Trying again; logging goes on.")
+        self._clear()
+        self._link.close(self._link.publish(self._availability, "offline", retain=True))
+
+    def _changed(self) -> None:
+        self.state = "MQTT: connected" if self._link.connected else "MQTT: retrying"
+        if self._link.connected:
+            self._clear()  # or what was last sent would show again
+            self._announce()
+            self._link.publish(self._availability, "online", retain=True)
+            if self.settings.discovery:
+                self._link.client.subscribe(f"{self.settings.discovery}/status")
+
+    def _clear(self) -> None:
+        self._sent.clear()
+        for subject in list(self._latest):
+            self._link.publish(messages.state_topic(self.settings, subject), messages.no_state(subject))
+
+    def _announce(self) -> None:
+        for subject, reading in list(self._latest.items()) if self.settings.discovery else ():
+            topic = messages.discovery_topic(self.settings, subject, simulated=reading.simulated)
+            self._link.publish(
+                topic, messages.discovery(self.settings, subject, simulated=reading.simulated), retain=True
+            )
+
+
+@hookimpl
+def hrmon_sinks() -> list[type[Sink]]:
+    return [MqttSink]
