@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from hrmon.dsp.beats import Beat
     from hrmon.dsp.spectra import Spectrum
     from hrmon.errors import HrmonError
+    from hrmon.evaluation.ranking import Evaluation, evaluate
     from hrmon.model.reading import Reading
     from hrmon.model.rhythm import Rhythm
     from hrmon.model.status import Status
@@ -15,21 +16,26 @@ if TYPE_CHECKING:
     from hrmon.plugins.hookspecs import hookimpl
     from hrmon.plugins.settings import Settings
     from hrmon.plugins.sink import Sink
-    from hrmon.runs.analysis import analyze
+    from hrmon.plugins.source import Source
+    from hrmon.runs.analysis import Monitor, analyze
 
 __all__ = [
     "Beat",
     "Estimate",
     "Estimator",
+    "Evaluation",
     "HrmonError",
+    "Monitor",
     "Reading",
     "Rhythm",
     "Settings",
     "Sink",
+    "Source",
     "Spectrum",
     "Status",
     "Window",
     "analyze",
+    "evaluate",
     "hookimpl",
 ]
 
@@ -37,21 +43,31 @@ _HOMES = {
     "Beat": "dsp.beats",
     "Estimate": "plugins.estimator",
     "Estimator": "plugins.estimator",
+    "Evaluation": "evaluation.ranking",
     "HrmonError": "errors",
+    "Monitor": "runs.analysis",
     "Reading": "model.reading",
     "Rhythm": "model.rhythm",
     "Settings": "plugins.settings",
     "Sink": "plugins.sink",
+    "Source": "plugins.source",
     "Spectrum": "dsp.spectra",
     "Status": "model.status",
     "Window": "model.window",
     "analyze": "runs.analysis",
+    "evaluate": "evaluation.ranking",
     "hookimpl": "plugins.hookspecs",
 }
 
 
 def __getattr__(name: str) -> Any:
     # Imported on first use, so that `hrmon --help` does not wait for numpy.
+    if name == "dsp":
+        return import_module("hrmon.dsp")
     if name not in _HOMES:
         raise AttributeError(f"module 'hrmon' has no attribute '{name}'")
     return getattr(import_module(f"hrmon.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "dsp"]

@@ -28,6 +28,10 @@ class SourceError(HrmonError):
     """A camera, file or stream cannot be read."""
 
     @classmethod
+    def reading(cls, source: object, error: OSError) -> "SourceError":
+        return cls(f"Cannot read '{source}': {error.strerror}.", _in_use(error) or "Check its path and permissions.")
+
+    @classmethod
     def broken_opencv(cls) -> "SourceError":
         every, wanted = " ".join(OPENCV_PACKAGES), f'--only-binary :all: "{OPENCV_PACKAGES[-1]}!=5.0.*,!=4.14.*"'
         return cls(
@@ -45,7 +49,7 @@ class OutputError(HrmonError):
         remedy = (
             "Free some space; what was written before is intact." if full else "Check the folder and its permissions."
         )
-        return cls(f"Cannot write to '{target}': {error.strerror}.", remedy)
+        return cls(f"Cannot write to '{target}': {error.strerror}.", _in_use(error) or remedy)
 
 
 class UsageError(HrmonError):
@@ -80,3 +84,9 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     names = sorted(choices)
     nearest = get_close_matches(word.lower(), names, n=1, cutoff=0.5)
     return f"Did you mean '{nearest[0]}'?" if nearest else f"Choose from: {', '.join(names) or 'nothing'}."
+
+
+def _in_use(error: OSError) -> str:
+    """Windows refuses a file that another program has open, and calls that a matter of permissions."""
+    held = WINDOWS and isinstance(error, PermissionError)
+    return "Close the program that has it open, such as Excel, or check its permissions." * held

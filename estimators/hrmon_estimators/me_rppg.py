@@ -1,5 +1,6 @@
 """ME-rPPG (Wang et al. 2025, arXiv:2504.01774): a recurrent network that gives a sample of the pulse for each frame."""
 
+import os
 from collections import deque
 from functools import cache
 from importlib.util import find_spec
@@ -64,6 +65,7 @@ def _network(path: Path) -> Any:
     """Not OpenCV's `dnn`: that does not tell a network's inputs, and is half as slow again."""
     if find_spec("onnxruntime") is None:
         raise HrmonError("me-rppg needs onnxruntime.", 'Install hrmon with the extra `neural`, as in ".[neural]".')
+    os.environ["ORT_DISABLE_TELEMETRY"] = "1"  # nothing may leave the machine
     import onnxruntime
 
     options = onnxruntime.SessionOptions()

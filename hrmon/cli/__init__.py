@@ -3,14 +3,14 @@
 import gc
 import os
 import sys
-import threading
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 
+from hrmon import threads
 from hrmon.cli import (
     analyze,
-    cameras,
     config,
     doctor,
     estimators,
@@ -20,7 +20,9 @@ from hrmon.cli import (
     log,
     magnify,
     measure,
+    mqtt,
     phone,
+    sources,
     thingspeak,
 )
 from hrmon.cli.help import Command, Group
@@ -32,7 +34,6 @@ app = typer.Typer(
     "hrmon is not a medical device.\n\nExamples:\nhrmon live demo\nhrmon measure",
     cls=Group,
     rich_markup_mode=None,
-    no_args_is_help=True,
     pretty_exceptions_enable=False,  # its tracebacks can show local variables, and so secrets
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
@@ -47,9 +48,10 @@ for command in (
     magnify.magnify,
 ):
     app.command(cls=Command)(command)
-for listing in (estimators.estimators, cameras.cameras, config.config, doctor.doctor):
+for listing in (estimators.estimators, sources.sources, sources.cameras, config.config, doctor.doctor):
     app.command(cls=Command)(listing)
 app.add_typer(thingspeak.app, name="thingspeak")
+app.add_typer(mqtt.app, name="mqtt")
 app.add_typer(phone.app, name="phone")
 
 
@@ -75,7 +77,7 @@ def main() -> None:
     sys.setswitchinterval(0.001)  # so that frames and keys get their turn while a thread imports a library
     hide_native_chatter()
     try:
-        app(prog_name="hrmon")
+        app(sys.argv[1:] or ["--help"], prog_name="hrmon", windows_expand_args=False)
     except HrmonError as error:
         say(str(error))
         _exit(error.exit_status)
@@ -90,8 +92,8 @@ def main() -> None:
 
 def _exit(status: int) -> None:
     gc.freeze()  # spares a last collection
-    # A thread stuck in a stalled stream would abort the process if it woke while Python shuts down.
-    if any(thread.name == "capture" for thread in threading.enumerate()):
-        sys.stdout.flush()
+    if not threads.end_all():  # a stuck thread would abort the process if it woke while Python shuts down
+        with suppress(OSError):
+            sys.stdout.flush()
         os._exit(status)
     sys.exit(status)

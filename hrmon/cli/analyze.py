@@ -1,6 +1,7 @@
 """`hrmon analyze`."""
 
 import json
+import math
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from hrmon.cli import options as o
-from hrmon.cli.terminal import check_outputs, progress_bar, say, table_text, write_out
+from hrmon.cli.terminal import check_outputs, progress_bar, say, table_text, with_wildcards, write_out
 from hrmon.errors import UsageError
 
 if TYPE_CHECKING:
@@ -42,6 +43,8 @@ def analyze(
     output: o.Output = None,
     mode: o.Mode = None,
     fps: o.Fps = None,
+    column: o.Column = None,
+    time_column: o.TimeColumn = None,
     faces: o.Faces = None,
     gate: o.Gate = None,
     jobs: o.Jobs = 1,
@@ -64,14 +67,25 @@ def analyze(
     from hrmon.formats.summary import Summaries, without_reading
     from hrmon.runs.batch import analyse_files
 
-    names = list(dict.fromkeys([*(files or []), *filter(None, [source_flag])]))
+    names = list(dict.fromkeys([*with_wildcards(files or []), *filter(None, [source_flag])]))
     if not names:
         raise UsageError("No file was given.", "Try `hrmon analyze demo`.")
     if (record or reference) and len(names) > 1:
         raise UsageError("--record and --reference belong to one file.", "Give one file at a time.")
     if reference and not report:
         raise UsageError("--reference is drawn in the report.", "Add --report FILE.html, or use `hrmon evaluate`.")
-    config = o.load_config(config_file, sets, plugin, estimator=estimator, mode=mode, fps=fps, faces=faces, gate=gate)
+    config = o.load_config(
+        config_file,
+        sets,
+        plugin,
+        estimator=estimator,
+        mode=mode,
+        fps=fps,
+        column=column,
+        time_column=time_column,
+        faces=faces,
+        gate=gate,
+    )
     config.choices()
     check_outputs([output, beats, waveform, report, record], [*names, *filter(None, [reference])])
     if report:
@@ -83,7 +97,7 @@ def analyze(
         for outcome in analyse_files(names, config, jobs, progress, signals=bool(waveform or report), record=record):
             for reading in outcome.readings:
                 summaries.add(reading)
-            own = [summary for summary in summaries.values() if summary.file == outcome.name]
+            own = [summary for summary in summaries.values() if summary.file == outcome.label]
             if error := outcome.error or without_reading(outcome.name, own, live=False):
                 say(str(error))
             statuses.add(error.exit_status if error else 0)
@@ -122,7 +136,10 @@ def _beats(outcomes: Sequence["Outcome"]) -> Iterator[str]:
     yield csv_line(("t", "subject", "estimator", "interval_ms", "error_ms", "file", "early"))
     for reading in (reading for outcome in outcomes for reading in outcome.readings):
         for beat in reading.beats:
-            interval, error = beat.interval and round(1000 * beat.interval, 1), round(1000 * beat.error, 1)
+            interval, error = (
+                beat.interval and round(1000 * beat.interval, 1),
+                round(1000 * beat.error, 1) if beat.error < math.inf else None,
+            )
             who = reading.subject, reading.estimator
             yield csv_line((round(beat.t, 4), *who, interval, error, reading.file, int(beat.early)))
 

@@ -31,5 +31,5 @@ def config(
             value = getattr(loaded.table(name, model), field) if given else default
             rows.append((key, shown_setting(field, value), given.origin if given else "default"))
     write_out([table_text(("setting", "value", "from"), rows)])
-    if not config_file:
+    if not config_file and default_file():
         say(f"Without --config or $HRMON_CONFIG, settings are read from {default_file()}")

@@ -15,6 +15,8 @@ from hrmon.text import printable
 def doctor(
     source: Annotated[str | None, Argument(metavar="SOURCE", help="A camera, stream or file to try as well.")] = None,
     fps: o.Fps = None,
+    column: o.Column = None,
+    time_column: o.TimeColumn = None,
     config_file: o.ConfigFile = None,
     sets: o.Set = None,
     plugin: o.Plugins = None,
@@ -33,7 +35,7 @@ def doctor(
     on_stop_signals(leave)
     findings = checkup.installation()
     try:
-        config = o.load_config(config_file, sets, plugin, fps=fps)
+        config = o.load_config(config_file, sets, plugin, fps=fps, column=column, time_column=time_column)
         findings = chain(findings, checkup.source(source, config) if source else [])
     except HrmonError as error:
         findings = chain(findings, [checkup.Finding("settings", error.cause, error.remedy or "Correct it.")])

@@ -8,8 +8,7 @@ from typer import Argument, Exit, Option
 
 from hrmon.cli import options as o
 from hrmon.cli.analyze import Format, FormatOption
-from hrmon.cli.terminal import check_outputs, progress_bar, say, table_text, write_out
-from hrmon.errors import HrmonError
+from hrmon.cli.terminal import check_outputs, progress_bar, table_text, write_out
 
 
 def evaluate(
@@ -25,6 +24,8 @@ def evaluate(
     jobs: o.Jobs = 1,
     mode: o.Mode = None,
     fps: o.Fps = None,
+    column: o.Column = None,
+    time_column: o.TimeColumn = None,
     faces: o.Faces = None,
     gate: o.Gate = None,
     config_file: o.ConfigFile = None,
@@ -37,14 +38,23 @@ def evaluate(
         hrmon evaluate recordings/ --jobs 2
         hrmon evaluate UBFC/ --estimator auto,pos --report ranks.html
     """
-    from hrmon.evaluation.corpus import find_recordings, reference_for
+    from hrmon.evaluation.corpus import find_recordings
+    from hrmon.evaluation.ranking import with_references
     from hrmon.evaluation.scores import rank
     from hrmon.evaluation.tables import recording_rows, summary_rows, tables
     from hrmon.formats.rows import csv_line, line_of
-    from hrmon.runs.batch import analyse_files
 
     config = o.load_config(
-        config_file, sets, plugin, estimator=estimator or "all", mode=mode, fps=fps, faces=faces, gate=gate
+        config_file,
+        sets,
+        plugin,
+        estimator=estimator or "all",
+        mode=mode,
+        fps=fps,
+        column=column,
+        time_column=time_column,
+        faces=faces,
+        gate=gate,
     )
     labels = [choice.label for choice in config.choices()]
     references = find_recordings(folder, config.warn)
@@ -52,16 +62,8 @@ def evaluate(
     if report:
         from hrmon.evaluation.report.page import report_page
 
-    recordings = []
     with progress_bar("Evaluating") as progress:
-        for outcome in analyse_files(list(references), config, jobs, progress, signals=bool(report)):
-            try:
-                if outcome.error:
-                    raise outcome.error
-                if truth := reference_for(outcome, config, references[outcome.name], offset):
-                    recordings.append((outcome, truth))
-            except HrmonError as error:
-                say(f"Left out: {error}")
+        recordings = with_references(references, config, offset, jobs, progress, signals=bool(report))
     if not recordings:
         raise Exit(1)
 

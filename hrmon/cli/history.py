@@ -5,6 +5,7 @@ import shutil
 import sys
 import time
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -12,14 +13,24 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, confirm
 
 from hrmon.cli import options as o
-from hrmon.cli.terminal import check_outputs, progress_bar, say, table_text, write_out
-from hrmon.errors import UsageError
+from hrmon.cli.terminal import (
+    check_outputs,
+    has_screen,
+    on_stop_signals,
+    progress_bar,
+    say,
+    table_text,
+    with_wildcards,
+    write_out,
+)
+from hrmon.config.layers import collect, data_folder
+from hrmon.errors import NoReadingError, UsageError
+from hrmon.formats.store import Store
+from hrmon.model.measurement import COLUMNS, Measurement, as_note, as_tags, of_person
 from hrmon.text import printable
 
 if TYPE_CHECKING:
     from hrmon.evaluation.trends import Section
-    from hrmon.formats.store import Store
-    from hrmon.model.measurement import Measurement
 
 
 class Format(StrEnum):
@@ -38,10 +49,16 @@ def history(
     person: o.Person = None,
     days: Annotated[int | None, Option(min=1, max=100_000, metavar="N", help="Only the last so many days.")] = None,
     by: Annotated[Period | None, Option(metavar="hour|day", help="For logs; by default by their length.")] = None,
-    form: Annotated[Format, Option("--format", metavar="table|csv|json", help="A table by default.")] = Format.table,
+    form: Annotated[Format | None, Option("--format", metavar="table|csv|json", help="Print, with no screen.")] = None,
     report: o.Report = None,
     delete: Annotated[str | None, Option(metavar="NO.|all", help="Delete one, or all that would be shown.")] = None,
     yes: Annotated[bool, Option("--yes", help="Do not ask before deleting all.")] = False,
+    edit: Annotated[str | None, Option(metavar="NO.", help="Change one, with --note or --tag.")] = None,
+    note: Annotated[str | None, Option(metavar="TEXT", help="Its new note; empty for none.")] = None,
+    tag: Annotated[list[str] | None, Option(metavar="WORD", help="Its new tags; empty for none.")] = None,
+    intervals: Annotated[
+        str | None, Option(metavar="NO.", help="Print one's beat intervals in ms, one a line.")
+    ] = None,
 ) -> None:
     """Show the saved measurements, or sum up logs.
 
@@ -49,30 +66,41 @@ def history(
         hrmon history --person Ada --days 30
         hrmon history pulse-*.csv --report month.html
     """
-    from hrmon.config.layers import data_folder
-    from hrmon.evaluation.trends import log_rows, log_sections, measurement_sections
-    from hrmon.formats.logs import read_logs
-    from hrmon.formats.rows import csv_line
-    from hrmon.formats.store import COLUMNS, Store, of_person
-
-    store, since = Store(data_folder()), time.time() - 86_400 * days if days else 0
-    check_outputs([report], [store.path, *(logs or [])])
+    if (note is not None or bool(tag)) != bool(edit):
+        raise UsageError("--edit goes with --note or --tag.", "Try `hrmon history --edit 12 --tag ill`.")
+    if sum(map(bool, (logs, delete, edit, intervals))) > 1 or (logs and person):
+        raise UsageError(
+            "Logs, --delete, --edit and --intervals do not go together, nor logs and --person.", "Give one."
+        )
+    since = time.time() - 86_400 * days if days else 0
     if report:
         from hrmon.evaluation.report.history import history_page
     if logs:
-        if person or delete:
-            raise UsageError("--person and --delete belong to saved measurements.", "Leave out the logs, or these.")
+        from hrmon.evaluation.trends import log_rows, log_sections
+        from hrmon.formats.logs import read_logs
+
+        paths = list(map(Path, dict.fromkeys(with_wildcards(map(str, logs)))))
+        check_outputs([report], paths)
         with progress_bar("Reading") as progress:
-            series = read_logs(list(dict.fromkeys(logs)), since, progress)
+            series = read_logs(paths, since, progress, say)
         period = by or ("day" if any(len(one.periods("hour")) > 72 for one in series.values()) else "hour")
         rows, sections = list(log_rows(series, period)), list(log_sections(series, period))
         nothing = "Those logs hold no rows" + f" of the last {days} days" * bool(days) + "."
     else:
+        store = Store(data_folder(), say)
+        check_outputs([report], [store.path])
         saved = store.all()
         shown = [m for m in (saved if person is None else of_person(saved, person)) if m.time.timestamp() >= since]
         if delete:
-            _delete(store, shown, delete, ask=not yes)
-            return
+            return _delete(store, shown, delete, ask=not yes)
+        if edit:
+            return _edit(store, _numbered(saved, edit), note, tag)
+        if intervals:
+            return _intervals(_numbered(saved, intervals))
+        if has_screen() and not (form or report):
+            return _browse(store, saved, person, days)
+        from hrmon.evaluation.trends import measurement_sections
+
         rows, sections = [m.as_row() for m in shown], list(measurement_sections(shown, saved))
         nothing = f"None of the {len(saved)} saved measurements matches." if saved else "No measurement is saved yet."
         nothing += " Take one with `hrmon measure`."
@@ -81,27 +109,68 @@ def history(
     if form is Format.json:
         write_out([json.dumps(rows, indent=2) + "\n"])
     elif form is Format.csv:
-        write_out([csv_line(rows[0] if rows else COLUMNS * (not logs)), *(csv_line(row.values()) for row in rows)])
+        from hrmon.formats.rows import csv_line
+
+        cells = ((" ".join(cell) if isinstance(cell, list) else cell for cell in row.values()) for row in rows)
+        write_out([csv_line(rows[0] if rows else COLUMNS * (not logs)), *map(csv_line, cells)])
     else:
         write_out(_text(sections))
     if report and sections:
         write_out([history_page(sections)], report)
+    return None
+
+
+def _browse(store: Store, saved: list[Measurement], person: str | None, days: int | None) -> None:
+    from hrmon.runs.diary import Diary
+    from hrmon.tui.history import HistoryApp
+
+    theme = collect(None, {}).get("theme")
+    app = HistoryApp(Diary(saved, store), person, days, str(theme and theme.value))
+    on_stop_signals(app.exit)  # so that the terminal is left as it was
+    app.run()
+
+
+def _numbered(saved: list[Measurement], which: str) -> Measurement:
+    if found := [m for m in saved if str(m.number) == which]:
+        return found[0]
+    raise UsageError(f"There is no measurement '{which}'.", "`hrmon history` shows their numbers.")
+
+
+def _edit(store: Store, old: Measurement, note: str | None, tags: list[str] | None) -> None:
+    store.edit(replace(old, note=old.note if note is None else as_note(note), tags=as_tags(tags) if tags else old.tags))
+    say(f"Changed measurement {old.number}.")
+
+
+def _intervals(measurement: Measurement) -> None:
+    if not measurement.intervals_ms:
+        cause = f"Measurement {measurement.number} has no beat intervals."
+        raise NoReadingError(
+            cause, "They are kept from a fingertip, a sensor or a strap, but not by the earliest hrmon."
+        )
+    write_out(f"{ms:g}\n" for ms in measurement.intervals_ms)
 
 
 def _text(sections: Sequence["Section"]) -> Iterator[str]:
+    from hrmon.evaluation.trends import SPELL_TITLES
     from hrmon.tui.trends import trend_lines
 
     for section in sections:
         yield f"♥ {printable(section.heading)}\n\n" * bool(section.heading)
+        yield (
+            table_text(SPELL_TITLES, section.urgent) + "\n"
+            if section.urgent
+            else f"{section.remark}\n\n" * bool(section.remark)
+        )
         yield from (
             "\n".join(trend_lines(trend, shutil.get_terminal_size().columns)) + "\n\n" for trend in section.trends
         )
         yield from (table_text(*table) + "\n" for table in section.tables)
-        yield f"{section.remark}\n\n" * bool(section.remark)
 
 
-def _delete(store: "Store", shown: "list[Measurement]", which: str, *, ask: bool) -> None:
-    doomed = [m for m in shown if which in ("all", str(m.number))]
+def _delete(store: Store, shown: list[Measurement], which: str, *, ask: bool) -> None:
+    doomed = [m.number for m in shown if which in ("all", str(m.number))] + [
+        n for n in store.damaged if which == str(n)
+    ]
     if not doomed:
         raise UsageError(f"There is no measurement '{which}' to delete.", "`hrmon history` shows their numbers.")
     if which == "all" and ask:

@@ -15,17 +15,21 @@ def _command(name: str, summary: str, *examples: str) -> Callable[..., None]:
         estimator: o.Estimators = None,
         mode: o.Mode = None,
         fps: o.Fps = None,
+        column: o.Column = None,
+        time_column: o.TimeColumn = None,
         faces: o.Faces = None,
         gate: o.Gate = None,
         speed: o.Speed = 1.0,
         duration: o.Duration = None,
         wait: o.Wait = False,
-        reference: o.Reference = None,
+        reference: o.LiveReference = None,
         offset: o.Offset = 0,
         record: o.Record = None,
         output: o.Log = None,
         local_dates: o.LocalDates = False,
         thingspeak: o.ThingSpeak = False,
+        mqtt: o.Mqtt = None,
+        text: o.Text = None,
         sink: o.Sinks = None,
         host: o.Host = None,
         port: o.Port = None,
@@ -34,40 +38,45 @@ def _command(name: str, summary: str, *examples: str) -> Callable[..., None]:
         sets: o.Set = None,
         plugin: o.Plugins = None,
     ) -> None:
-        logs, flags = o.log_flags(output, None, local_dates)
+        logs, flags = o.sink_flags(output, None, local_dates, thingspeak, mqtt, text)
         flags |= {"source": o.one_source(source, source_flag)} | o.phone_flags(host, port, keep_address)
         config = o.load_config(
-            config_file, sets, plugin, estimator=estimator, mode=mode, fps=fps, faces=faces, gate=gate, **flags
+            config_file,
+            sets,
+            plugin,
+            estimator=estimator,
+            mode=mode,
+            fps=fps,
+            column=column,
+            time_column=time_column,
+            faces=faces,
+            gate=gate,
+            **flags,
         )
         named = config.choices()
-        sinks = [*logs, *(sink or []), *["thingspeak"] * thingspeak]
-        if not has_screen():
+        sinks = [*logs, *(sink or [])]
+        if not has_screen(piped=config.general.source == "-"):
             raise UsageError(f"`hrmon {name}` needs a terminal.", "Without one, use `hrmon log` or `hrmon analyze`.")
         for log in {"csv", "jsonl"} & {*sinks, *config.general.sinks}:
             if config.table(log, config.models[log]).model_dump()["path"] == "-":
                 raise UsageError("The screen and a log cannot share standard output.", "Give --output a file.")
 
-        from hrmon.cli.monitoring import open_session, run_app
-        from hrmon.formats.reference import read_reference
+        from hrmon.cli.monitoring import open_session, ranking, run_app
         from hrmon.formats.summary import without_reading
         from hrmon.tui.app import MonitorApp
 
-        with open_session(config, sinks, speed, record, patient=wait) as session:
-            truth = (
-                read_reference(
-                    reference, config.warn, session.source.epoch, offset=offset, duration=session.source.duration
-                )
-                if reference
-                else None
-            )
-            app = MonitorApp(session, truth, comparing=name == "compare", named=bool(estimator) or len(named) > 1)
+        with open_session(config, sinks, speed, record, patient=wait, reference=reference, offset=offset) as session:
+            app = MonitorApp(session, comparing=name == "compare", named=bool(estimator) or len(named) > 1)
             app.feed.duration = duration
             run_app(app, config)
         if app.board.finished and (
             error := without_reading(session.source.name, app.board.summaries.values(), live=session.source.live)
         ):
             raise error
-        write_out(printable(line) + "\n" for line in app.board.closing_words())
+        write_out(
+            printable(line) + "\n"
+            for line in [*app.board.closing_words(), *ranking(session) * (name == "compare" or bool(reference))]
+        )
 
     command.__name__, command.__doc__ = name, "\n".join([summary, "", "Examples:", *examples])
     return command
@@ -78,5 +87,5 @@ compare = _command(
     "compare",
     "Watch several estimators on the same frames.",
     "hrmon compare demo",
-    "hrmon compare clip.mp4 -e auto,ica --reference strap.csv",
+    "hrmon compare --reference strap --record me.csv",
 )

@@ -3,12 +3,17 @@
 import sys
 from contextlib import redirect_stdout
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from hrmon.cli import options as o
 from hrmon.cli.terminal import say
+from hrmon.errors import NoReadingError
+
+if TYPE_CHECKING:
+    from hrmon.config.loaded import Config
+    from hrmon.model.reading import Reading
 
 
 class Format(StrEnum):
@@ -25,14 +30,20 @@ def log(
         Format | None, Option("--format", metavar="csv|jsonl", help="By default, by the output's name.")
     ] = None,
     thingspeak: o.ThingSpeak = False,
+    mqtt: o.Mqtt = None,
+    text: o.Text = None,
     sink: o.Sinks = None,
     duration: o.Duration = None,
     estimator: o.Estimators = None,
     mode: o.Mode = None,
     fps: o.Fps = None,
+    column: o.Column = None,
+    time_column: o.TimeColumn = None,
     faces: o.Faces = None,
     gate: o.Gate = None,
     speed: o.Speed = 1.0,
+    reference: o.LiveReference = None,
+    offset: o.Offset = 0,
     record: o.Record = None,
     host: o.Host = None,
     port: o.Port = None,
@@ -48,20 +59,34 @@ def log(
         hrmon log demo --duration 20
         hrmon log --wait --output pulse-%Y-%m-%d.csv --thingspeak
     """
-    from hrmon.cli.monitoring import invite, open_session
+    from hrmon.cli.monitoring import invite, open_session, ranking
+    from hrmon.evidence.gate import WARM_UP
     from hrmon.formats.summary import Summaries, closing_words, without_reading
 
-    logs, flags = o.log_flags(output, form and form.value, local_dates)
+    logs, flags = o.sink_flags(output, form and form.value, local_dates, thingspeak, mqtt, text)
     flags |= {"source": o.one_source(source, source_flag)} | o.phone_flags(host, port, keep_address)
     config = o.load_config(
-        config_file, sets, plugin, estimator=estimator, mode=mode, fps=fps, faces=faces, gate=gate, **flags
+        config_file,
+        sets,
+        plugin,
+        estimator=estimator,
+        mode=mode,
+        fps=fps,
+        column=column,
+        time_column=time_column,
+        faces=faces,
+        gate=gate,
+        **flags,
     )
-    sinks = [*logs, *(sink or []), *config.general.sinks, *["thingspeak"] * thingspeak]
+    sinks = [*logs, *(sink or []), *config.general.sinks]
     if not {"csv", "jsonl"} & set(sinks):
         sinks.insert(0, (form or Format.csv).value)
 
-    summaries, t = Summaries(), 0.0
-    with redirect_stdout(sys.stderr), open_session(config, sinks, speed, record, patient=wait) as session:
+    summaries, t, alarms = Summaries(), 0.0, dict[tuple[int, str], str | None]()
+    with (
+        redirect_stdout(sys.stderr),
+        open_session(config, sinks, speed, record, patient=wait, reference=reference, offset=offset) as session,
+    ):
         session.sinks.vital(*Format)
         invite(session)
         for _, readings in session.run(duration):
@@ -70,9 +95,16 @@ def log(
             for reading in readings:
                 if (t := reading.t).is_integer():
                     summaries.add(reading)
+                    _say_alarm(reading, alarms, config)
+    for line in ranking(session) if reference else ():
+        say(line)
     if failure := session.sinks.failure:
         if not isinstance(failure, BrokenPipeError):
             raise failure
+    elif duration and t <= WARM_UP and t + 1 > duration and not any(summary.rates for summary in summaries.values()):
+        raise NoReadingError(
+            f"--duration {duration:g} ended the log before a first reading.", "Give at least 12 seconds."
+        )
     elif not session.stopped and (
         error := without_reading(session.source.name, summaries.values(), live=session.source.live)
     ):
@@ -80,3 +112,13 @@ def log(
     elif duration:
         for line in closing_words(summaries.values(), t):
             say(line)
+
+
+def _say_alarm(reading: "Reading", raised: dict[tuple[int, str], str | None], config: "Config") -> None:
+    from hrmon.monitor.alarms import alarm_words
+
+    key = reading.subject, reading.estimator
+    if raised.get(key) != reading.alarm:
+        words = f"alarm: {alarm_words(reading.alarm, reading.bpm, config.alarms)}" if reading.alarm else "alarm over"
+        say(f"{reading.time:%Y-%m-%d %H:%M:%S} UTC, person {reading.subject}, {reading.estimator}: {words}")
+    raised[key] = reading.alarm

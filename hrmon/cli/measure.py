@@ -13,8 +13,8 @@ from typer import Option
 from hrmon.cli import options as o
 from hrmon.cli.terminal import has_screen, say, write_out
 from hrmon.errors import UsageError
-from hrmon.model.measurement import Measurement
-from hrmon.model.rhythm import FINGERTIP_CAN_TELL
+from hrmon.model.measurement import Measurement, as_note, as_tags
+from hrmon.model.usual import missing, result_lines, standings
 from hrmon.text import printable
 
 FLAT_OUT = 1000.0
@@ -31,11 +31,16 @@ def measure(
     seconds: Annotated[int, Option(min=1, max=3600, metavar="N", help="Of good signal; 45 by default.")] = 45,
     person: o.Person = None,
     note: Annotated[str | None, Option(metavar="TEXT", help="Saved with the result.")] = None,
+    tag: Annotated[
+        list[str] | None, Option(metavar="WORD", help="Such as exercise; keeps it out of the usual range.")
+    ] = None,
     save: Annotated[bool, Option("--save/--no-save", help="Keep the result for `hrmon history`.")] = True,
     form: Annotated[Format, Option("--format", metavar="text|json", help="json shows no screen.")] = Format.text,
     estimator: o.Estimators = None,
     mode: o.Mode = None,
     fps: o.Fps = None,
+    column: o.Column = None,
+    time_column: o.TimeColumn = None,
     speed: Annotated[float | None, Option(callback=o.positive, metavar="TIMES", help="How fast a file plays.")] = None,
     host: o.Host = None,
     port: o.Port = None,
@@ -48,50 +53,80 @@ def measure(
 
     Examples:
         hrmon measure
-        hrmon measure phone --person Ada --note "before coffee"
+        hrmon measure phone --person Ada --tag coffee
     """
     from hrmon.cli.monitoring import invite, open_session, run_app
     from hrmon.config.layers import data_folder
-    from hrmon.formats.store import Store, of_person
+    from hrmon.formats.store import Store
+    from hrmon.runs.diary import Diary
     from hrmon.runs.meter import Meter
 
-    flags = {"source": o.one_source(source, source_flag)} | o.phone_flags(host, port, keep_address)
-    config = o.load_config(config_file, sets, plugin, estimator=estimator, mode=mode, fps=fps, faces=1, **flags)
-    if len(config.choices()) > 1:
+    flags = {"source": o.one_source(source, source_flag), "column": column, "time_column": time_column}
+    config = o.load_config(
+        config_file,
+        sets,
+        plugin,
+        estimator=estimator,
+        mode=mode,
+        fps=fps,
+        faces=1,
+        **flags,
+        **o.phone_flags(host, port, keep_address),
+    )
+    first, *others = config.choices()
+    if others:
         raise UsageError("A measurement takes one estimator.", "Name one with --estimator, such as auto.")
-    person, note = ((text and text.encode(errors="replace").decode().strip()) or None for text in (person, note))
-    store, screen = Store(data_folder()), form is Format.text and has_screen()
-    earlier = [] if config.general.source == "demo" else of_person(store.all(), person)
-    template = Measurement(time=datetime.now(UTC), person=person, note=note, bpm=0, seconds=0)
+    if config.general.source == "demo" and config.general.mode == "auto" and first.fits("finger"):
+        config.general = config.general.model_copy(update={"source": "demo:finger"})  # only that shows variability
+    screen = form is Format.text and has_screen(piped=config.general.source == "-")
+    template = Measurement(
+        time=datetime.now(UTC), person=as_note(person), note=as_note(note), tags=as_tags(tag or []), bpm=0, seconds=0
+    )
 
     with open_session(config, None, speed or (1 if screen else FLAT_OUT), None) as session:
-        meter = Meter(session, seconds, template, earlier)
+        store = None if session.source.simulated else Store(data_folder(), config.warn)
+        meter = Meter(session, seconds, template, Diary(store.all() if store else [], store if save else None))
         if screen:
             from hrmon.tui.measuring import MeasureApp
 
-            run_app(MeasureApp(session, meter), config)
+            run_app(app := MeasureApp(session, meter), config)
+            if app.discarded:
+                return say("Discarded.")
+            meter.result = meter.result or app.earlier
         else:
             invite(session)
             with redirect_stdout(sys.stderr):  # a plugin's prints are not data
                 for _, readings in session.run():
                     meter.add(readings)
+                    if meter.done:
+                        session.stop()
     if (result := meter.result) is None:
         raise meter.failure()
-    try:  # before anything that could fail for want of a terminal, and shown even if it fails
-        if save and not session.source.simulated:
-            store.add(result)
-    finally:
-        write_out([json.dumps(result.as_row()) + "\n"] if form is Format.json else _card(result, earlier, session.view))
+    own = meter.diary.of(result.person)
+    write_out([_json(result, own)] if form is Format.json else _card(result, own, session.view))
+    if meter.unsaved:
+        raise meter.unsaved
     if session.source.simulated:
-        say("The demo is simulated, and is never saved.")
+        say(
+            "The demo is simulated, and is never saved."
+            if session.source.name == "demo"
+            else "Simulated, so not saved."
+        )
     elif form is Format.text:
         say("Saved. `hrmon history` shows how it moves." if save else "Not saved.")
+    return None
 
 
-def _card(result: Measurement, earlier: Sequence[Measurement], view: str) -> Iterator[str]:
-    heading = [result.person, f"{result.time.astimezone():%a %d %b %Y, %H:%M}", f"{result.seconds} s", result.note]
+def _json(result: Measurement, own: Sequence[Measurement]) -> str:
+    usual = {s.name: [round(limit, 1) for limit in s.usual] for s in standings(result, own) if s.usual}
+    return json.dumps(result.as_row() | {"usual": usual or None}) + "\n"
+
+
+def _card(result: Measurement, own: Sequence[Measurement], view: str) -> Iterator[str]:
+    when = f"{result.time.astimezone():%a %d %b %Y, %H:%M}"
+    heading = [result.person, when, f"{result.seconds} s", *(f"#{tag}" for tag in result.tags), result.note]
     yield f"\n  ♥ {printable(' · '.join(filter(None, heading)))}\n\n"
-    for name, value, usual in result.lines(earlier):
+    for name, value, usual in result_lines(result, own):
         yield f"  {name:12}{value:14}{usual}".rstrip() + "\n"
-    remark = result.rhythm.notice if result.rhythm else f"{FINGERTIP_CAN_TELL}." * (view == "face")
-    yield f"\n  {remark}\n\n" if remark else "\n"
+    remarks = filter(None, (result.rhythm and result.rhythm.notice, missing(result, view)))
+    yield "".join(f"\n  {remark}\n" for remark in remarks) + "\n"

@@ -1,28 +1,37 @@
 """Setting up and taking down a session, for the commands that run in real time."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from hrmon.cli.terminal import Warnings, on_stop_signals, say
 from hrmon.config.loaded import Config
+from hrmon.errors import UsageError
+from hrmon.formats.reference import read_reference
 from hrmon.runs.session import Session
+from hrmon.runs.truth import StrapTruth
 from hrmon.sinks.dispatch import Dispatcher
 from hrmon.sources.opener import open_source
 
 if TYPE_CHECKING:
-    from hrmon.tui.app import MonitorApp
-    from hrmon.tui.measuring import MeasureApp
+    from hrmon.tui.watching import WatchingApp
 
 
 @contextmanager
 def open_session(
-    config: Config, sinks: Sequence[str] | None, speed: float, record: Path | None, *, patient: bool = False
+    config: Config,
+    sinks: Sequence[str] | None,
+    speed: float,
+    record: Path | None,
+    *,
+    patient: bool = False,
+    reference: str | None = None,
+    offset: float = 0,
 ) -> Iterator[Session]:
     """A signal ends the session in good order, so that the camera's settings are always restored.
 
-    `sinks` come on top of those in the settings. None means no sinks at all.
+    `sinks` come on top of those in the settings. None means no sinks at all. `reference` is a file or a strap.
     """
 
     def leave() -> None:
@@ -30,18 +39,45 @@ def open_session(
 
     config.choices()  # wrong usage is reported before a device is touched
     on_stop_signals(leave)
-    with (
-        closing(open_source(config.general.source, config, patient=patient)) as source,
-        closing(Dispatcher([], config) if sinks is None else Dispatcher.from_config(config, sinks)) as dispatcher,
-    ):
-        session = Session(source, config, dispatcher, speed)
+    with ExitStack() as stack:
+        strap = None
+        if reference and is_strap(reference):  # first, since finding it takes seconds in which frames would be lost
+            if speed != 1:
+                raise UsageError("A strap beats in real time.", "Leave out --speed.")
+            strap = StrapTruth(stack.enter_context(closing(open_source(reference, config, patient=patient))))
+        source = stack.enter_context(closing(open_source(config.general.source, config, patient=patient)))
+        dispatcher = Dispatcher([], config) if sinks is None else Dispatcher.from_config(config, sinks)
+        session = Session(source, config, stack.enter_context(closing(dispatcher)), speed)
+        if strap:
+            session.compare_with(strap)
+        elif reference:
+            session.compare_with(
+                read_reference(
+                    Path(reference),
+                    config.warn,
+                    source.epoch,
+                    offset=offset,
+                    duration=source.duration,
+                    note=config.note,
+                )
+            )
         on_stop_signals(session.stop)
         if record:
             session.record(record)
         yield session
 
 
-def run_app(app: "MonitorApp | MeasureApp", config: Config) -> None:
+def is_strap(reference: str) -> bool:
+    return reference.partition(":")[0] == "strap" and not Path(reference).is_file()
+
+
+def ranking(session: Session) -> list[str]:
+    lines = list(session.scorecard.ranking()) if session.scorecard else []
+    truth = "the strap" if session.strap else "the simulated heart" if session.source.simulated else "the reference"
+    return [f"Against {truth}:", *lines] if lines else []
+
+
+def run_app(app: "WatchingApp", config: Config) -> None:
     """Warnings go to the screen while it is up, and stay in the terminal afterwards."""
     warnings = config.warn
     assert isinstance(warnings, Warnings)

@@ -27,8 +27,8 @@ def positive(value: float | None) -> float | None:
     return value
 
 
-_SOURCES = "A camera's number (0 by default) or device, a video, a trace, a recording, an address, demo or phone."
-_SETTINGS, _PHONE = "Settings", "With the source phone"
+_SOURCES = "A camera's number (the first by default), a file, an address, demo, phone, strap, serial:PORT, pi or -."
+_SETTINGS, _PHONE, _TABLE = "Settings", "With the source phone", "With a table or a sensor"
 
 Source = Annotated[str | None, Argument(metavar="SOURCE", help=_SOURCES, show_default=False)]
 SourceFlag = Annotated[str | None, Option("--source", metavar="SOURCE", help="The same as SOURCE.")]
@@ -48,6 +48,10 @@ Mode = Annotated[
 Fps = Annotated[
     float | None, Option(metavar="N", help="A file's true frames or samples a second, in place of its times.")
 ]
+Column = Annotated[
+    str | None, Option(metavar="NAME|N", help="The column with the pulse, by name or from 1.", rich_help_panel=_TABLE)
+]
+TimeColumn = Annotated[str | None, Option(metavar="NAME|N", help="The column with the times.", rich_help_panel=_TABLE)]
 Offset = Annotated[
     float,
     Option(
@@ -67,6 +71,10 @@ Record = Annotated[Path | None, Option(metavar="FILE", help="Save the colour tra
 Reference = Annotated[
     Path | None, Option(metavar="FILE", help="True rates or beat intervals, from a strap or an oximeter.")
 ]
+LiveReference = Annotated[
+    str | None,
+    Option("--reference", metavar="FILE|strap", help="The truth to compare with: a file, or a Bluetooth strap."),
+]
 Report = Annotated[Path | None, Option(metavar="FILE.html", help="Write a page of charts.")]
 Output = Annotated[Path | None, Option("--output", "-o", metavar="FILE", help="Write here, not to standard output.")]
 Log = Annotated[
@@ -78,13 +86,17 @@ Log = Annotated[
 Person = Annotated[str | None, Option(metavar="NAME", help="Whose measurements these are.")]
 Jobs = Annotated[int, Option("--jobs", "-j", min=1, metavar="N", help="How many files to work on at once.")]
 ThingSpeak = Annotated[bool, Option("--thingspeak", help="Upload to ThingSpeak.")]
+Mqtt = Annotated[
+    str | None, Option(metavar="URL", help="Publish to mqtt://HOST[:PORT] or mqtts://, as for Home Assistant.")
+]
+Text = Annotated[Path | None, Option(metavar="FILE", help="Keep the present rate in this file, as for OBS.")]
 Sinks = Annotated[list[str] | None, Option("--sink", metavar="NAME", help="Also write to this sink plugin.")]
 Host = Annotated[str | None, Option(metavar="ADDRESS", help="Address to listen on.", rich_help_panel=_PHONE)]
 Port = Annotated[int | None, Option(metavar="N", help="Port to listen on.", rich_help_panel=_PHONE)]
 KeepAddress = Annotated[
     bool, Option("--keep-address", help="Keep the address, for a bookmark.", rich_help_panel=_PHONE)
 ]
-Wait = Annotated[bool, Option("--wait", help="Wait for a camera or stream that is missing at the start.")]
+Wait = Annotated[bool, Option("--wait", help="Wait for a device or stream that is missing at the start.")]
 LocalDates = Annotated[bool, Option("--local-dates", help="Date the log's name by local time, not by UTC.")]
 ConfigFile = Annotated[Path | None, Option("--config", metavar="FILE", help="A TOML file.", rich_help_panel=_SETTINGS)]
 Set = Annotated[
@@ -104,7 +116,9 @@ def load_config(file: Path | None, sets: list[str] | None, plugins: list[Path] |
         key.replace("__", "."): value for key, value in (flags | {"plugins": plugins}).items() if value or value == 0
     }
     with redirect_stdout(sys.stderr):  # a plugin's prints are not data
-        return Config(file, assignments(sets or []) | given, Warnings())
+        config = Config(file, assignments(sets or []) | given, Warnings())
+    config.note = config.warn
+    return config
 
 
 def one_source(argument: str | None, flag: str | None) -> str | None:
@@ -117,10 +131,14 @@ def phone_flags(host: str | None, port: int | None, keep: bool) -> dict[str, obj
     return {"phone__host": host, "phone__port": port, "phone__keep_address": keep or None}
 
 
-def log_flags(output: str | None, form: str | None, local_dates: bool) -> tuple[list[str], dict[str, object]]:
-    """The sink that writes a log to `output`, and its settings."""
-    dates: dict[str, object] = {"csv__local_dates": True, "jsonl__local_dates": True} if local_dates else {}
+def sink_flags(
+    output: str | None, form: str | None, local_dates: bool, thingspeak: bool, mqtt: str | None, text: Path | None
+) -> tuple[list[str], dict[str, object]]:
+    """The sinks that these options ask for, and their settings."""
+    flags: dict[str, object] = {"csv__local_dates": True, "jsonl__local_dates": True} if local_dates else {}
+    flags |= {"mqtt__url": mqtt, "text__path": text}
+    sinks = [name for name, asked in (("thingspeak", thingspeak), ("mqtt", mqtt), ("text", text)) if asked]
     if output is None:
-        return [], dates
-    sink = form or ("jsonl" if output.lower().endswith((".jsonl", ".ndjson", ".json")) else "csv")
-    return [sink], dates | {f"{sink}__path": output}
+        return sinks, flags
+    log = form or ("jsonl" if output.lower().endswith((".jsonl", ".ndjson", ".json")) else "csv")
+    return [log, *sinks], flags | {f"{log}__path": output}

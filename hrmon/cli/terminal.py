@@ -1,5 +1,6 @@
 """Messages, progress, tables and signals."""
 
+import glob
 import io
 import os
 import re
@@ -10,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from hrmon.errors import WINDOWS, OutputError, UsageError, is_closed_pipe
+from hrmon.formats.atomic import replace_text
 from hrmon.text import Lines, Warn, printable
 
 _QUANTITY = re.compile(r"-?[\d.]+ ?(%|ms|/min|bpm|s)")
@@ -21,8 +23,10 @@ def say(message: str) -> None:
         print("hrmon: " + "\n".join(map(printable, lines)), file=sys.stderr, flush=True)
 
 
-def has_screen() -> bool:
-    return all(stream and stream.isatty() for stream in (sys.stdin, sys.stdout, sys.stderr))
+def has_screen(*, piped: bool = False) -> bool:
+    """With samples `piped` in, the keys come from the terminal itself, which Windows does not offer."""
+    keys = [] if piped and not WINDOWS else [sys.stdin]
+    return all(stream and stream.isatty() for stream in (*keys, sys.stdout, sys.stderr))
 
 
 class Warnings:
@@ -40,8 +44,9 @@ class Warnings:
 
 def hide_native_chatter() -> None:
     """Codecs and drivers write straight to descriptor 2. Python keeps standard error through a copy of it."""
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="replace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # into a file or a pipe, Windows would write its local code page
+            stream.reconfigure(encoding="utf-8" if WINDOWS else None, errors="replace")
     if WINDOWS and sys.stdout and not sys.stdout.isatty():
         # There FFmpeg may not see the log level that hrmon sets, and at some levels it prints into the data.
         sys.stdout = sys.__stdout__ = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors="replace")  # type: ignore[misc]
@@ -69,6 +74,7 @@ def progress_bar(description: str) -> Iterator[Callable[[float | None], None]]:
     from rich.progress import Progress
 
     with Progress(console=Console(file=sys.stderr), transient=True, redirect_stdout=False) as bar:
+        bar.console.show_cursor()  # or Ctrl-Z or a kill would leave it hidden
         task = bar.add_task(description, total=None)
         yield lambda share: bar.update(task, total=None if share is None else 1, completed=share)
 
@@ -96,8 +102,7 @@ def write_out(lines: Iterable[str], path: Path | None = None) -> None:
     """To a file, or to standard output, whose reader may have left."""
     try:
         if path and str(path) != "-":
-            with path.open("w", encoding="utf-8", newline="") as file:
-                file.writelines(lines)
+            replace_text(path, lines)
         else:
             sys.stdout.writelines(lines)
             sys.stdout.flush()
@@ -124,3 +129,12 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[str | Path]) 
                         raise UsageError(f"'{path}' is a recording.", "Choose another name, or delete it first.")
         except OSError as error:
             raise OutputError.writing(path, error) from None
+
+
+def with_wildcards(names: Iterable[str]) -> list[str]:
+    """Windows' shells leave * and ? to the program. Brackets there are part of a name."""
+    found = []
+    for name in names:
+        matches = glob.glob(name.replace("[", "[[]")) if WINDOWS and re.search("[*?]", name) else []  # noqa: PTH207
+        found += sorted(matches) or [name]
+    return found

@@ -2,7 +2,7 @@
 
 import os
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,7 +12,9 @@ from hrmon.errors import UsageError
 from hrmon.text import encoding_of
 
 LARGEST_FILE = 1_000_000
-_THINGSPEAK = {f"THINGSPEAK_{key.upper()}": f"thingspeak.{key}" for key in ("write_key", "channel_id", "url")}
+_NO_SETTINGS = ("HRMON_CONFIG", "HRMON_ALARM", "HRMON_BPM", "HRMON_SUBJECT")  # an alarm's command gets the last three
+_SHORT_NAMES = {f"THINGSPEAK_{key.upper()}": f"thingspeak.{key}" for key in ("write_key", "channel_id", "url")}
+_SHORT_NAMES["MQTT_PASSWORD"] = "mqtt.password"
 
 
 @dataclass(frozen=True)
@@ -21,21 +23,34 @@ class Given:
     origin: str
 
 
-def default_file() -> Path:
-    return platformdirs.user_config_path("hrmon", appauthor=False) / "config.toml"
+def default_file() -> Path | None:
+    """None for a user without a home folder, as in a container."""
+    folder = _in_home(platformdirs.user_config_path)
+    return folder and folder / "config.toml"
 
 
 def data_folder() -> Path:
-    return platformdirs.user_data_path("hrmon", appauthor=False)
+    if folder := _in_home(platformdirs.user_data_path):
+        return folder
+    raise UsageError("There is no home folder to keep things in.", "Set HOME or XDG_DATA_HOME.")
+
+
+def _in_home(folder_for: Callable[..., Path]) -> Path | None:
+    try:
+        folder = folder_for("hrmon", appauthor=False)
+    except (RuntimeError, KeyError):
+        return None
+    return None if folder.parts[0] == "~" else folder
 
 
 def collect(file: Path | None, flags: Mapping[str, object]) -> dict[str, Given]:
     file = file or (Path(named) if (named := os.environ.get("HRMON_CONFIG")) else None)
-    given = _from_file(file or default_file()) if file or os.path.exists(default_file()) else {}  # noqa: PTH110
+    file = file or (usual if (usual := default_file()) and os.path.exists(usual) else None)  # noqa: PTH110
+    given = _from_file(file) if file else {}
     for name, text in os.environ.items():
-        if text and name in _THINGSPEAK:
-            given[_THINGSPEAK[name]] = Given(text.strip(), f"${name}")
-        elif text and name.startswith("HRMON_") and name != "HRMON_CONFIG":
+        if text and name in _SHORT_NAMES:
+            given[_SHORT_NAMES[name]] = Given(text.strip(), f"${name}")
+        elif text and name.startswith("HRMON_") and name not in _NO_SETTINGS:
             given[name.removeprefix("HRMON_").lower().replace("__", ".")] = Given(text, f"${name}")
     return given | {key: Given(value, "flag") for key, value in flags.items() if value is not None}
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, get_origin
 from pydantic import ValidationError
 
 from hrmon.config.layers import Given, assignments, collect
-from hrmon.config.schema import TABLES, AlarmSettings, CameraSettings, General, MagnifySettings, PhoneSettings
+from hrmon.config.schema import TABLES, AlarmSettings, CameraSettings, General, MagnifySettings
 from hrmon.errors import HrmonError, UsageError, suggest
 from hrmon.plugins.estimator import Estimator
 from hrmon.plugins.loading import Plugins
@@ -28,30 +28,42 @@ class Choice:
     settings: Settings
 
     def fits(self, view: str) -> bool:
+        if view == "beats":
+            return self.kind.accepts_beats
         if self.kind.wants_crops():
             return view == "face"
         return self.kind.needs in ("any", view) or (view == "trace" and self.kind.accepts_trace)
 
 
 class Config:
-    def __init__(self, file: Path | None, flags: Mapping[str, object], warn: Warn, *, isolated: bool = False) -> None:
-        """`isolated` leaves out the user's file and environment, so that a script means the same everywhere."""
+    def __init__(
+        self,
+        file: Path | None,
+        flags: Mapping[str, object],
+        warn: Warn,
+        *,
+        isolated: bool = False,
+        own: type[Estimator] | None = None,
+    ) -> None:
+        """`isolated` leaves out the user's file and environment. `own` is a script's estimator, and the one in use."""
         self.warn = warn
+        self.note: Warn = lambda _: None  # says how an input was understood, which a script need not hear
         self.given = (
             {key: Given(value, "argument") for key, value in flags.items()} if isolated else collect(file, flags)
         )
         self.general = self.table("", General)
         # Later settings take no name away from a plugin that had it.
-        reserved = General.model_fields.keys() - {"fps", "traceback", "demo_rhythm"}
+        reserved = General.model_fields.keys() - {"fps", "traceback", "demo_rhythm", "column", "time_column"}
         self.plugins = Plugins(self.general.plugins, [*TABLES, *reserved], self.blame)
-        offered = self.plugins.estimators | self.plugins.sinks
+        if own is not None:
+            self.general = self.general.model_copy(update={"estimator": self.plugins.adopt(own)})
+        offered = self.plugins.sources | self.plugins.estimators | self.plugins.sinks
         self.models: dict[str, type[Settings]] = {"": General, **TABLES}
         self.models |= {name: plugin.Settings for name, plugin in offered.items()}
         self._check_keys()
         self.camera = self.table("camera", CameraSettings)
         self.alarms = self.table("alarms", AlarmSettings)
         self.magnify = self.table("magnify", MagnifySettings)
-        self.phone = self.table("phone", PhoneSettings)
         for name in {key.rpartition(".")[0] for key in self.given} & set(offered):
             self.table(name, self.models[name])
 

@@ -5,15 +5,18 @@ from typing import Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from hrmon.formats.layout import Wanted
 from hrmon.model.rhythm import Rhythm
 from hrmon.plugins.settings import Settings
 
 
 class General(Settings):
-    source: str = Field("0", description="A camera's number or device, a file, an address, demo or phone")
+    source: str = Field("", description="A camera, a file, an address or a source's name; by default the first camera")
     estimator: str = Field("auto", description="Names or variants, separated by commas, or all")
     mode: Literal["auto", "face", "finger", "skin"] = Field("auto", description="What to look for")
     fps: float | None = Field(None, ge=1, le=100_000, description="A file's true frames or samples a second")
+    column: str | None = Field(None, description="A table's column with the pulse, by name or by number from 1")
+    time_column: str | None = Field(None, description="The same for its times")
     faces: int = Field(1, ge=1, le=8, description="How many people to follow")
     gate: bool = Field(True, description="Hide rates that the evidence does not support")
     plugins: list[Path] = Field([], description="Python files to load as plugins")
@@ -22,9 +25,13 @@ class General(Settings):
     traceback: bool = Field(False, description="Show the whole traceback of a plugin's exception")
     demo_rhythm: Rhythm = Field(Rhythm.REGULAR, description="How the demo's heart beats")
 
-    @field_validator("source", mode="before")
+    @property
+    def wanted(self) -> Wanted:
+        return Wanted(self.column, self.time_column, self.fps)
+
+    @field_validator("source", "column", "time_column", mode="before")
     @classmethod
-    def _camera_number(cls, value: object) -> object:
+    def _number_as_text(cls, value: object) -> object:
         return str(value) if isinstance(value, int) else value
 
 
@@ -40,6 +47,8 @@ class AlarmSettings(Settings):
     no_reading: float = Field(0, ge=0, description="Alarm after this many seconds without a reading; 0 is never")
     hold: int = Field(5, ge=1, description="Seconds of trusted readings that raise or clear an alarm")
     margin: float = Field(3, ge=0, description="How far back inside a limit the rate must come")
+    command: list[str] = Field([], description="A program and its arguments, run when an alarm begins or ends")
+    command_timeout: float = Field(30, gt=0, le=3600, description="Seconds that it may take")
     bell: bool = Field(False, description="Ring the terminal's bell")
 
     @model_validator(mode="after")
@@ -67,5 +76,4 @@ TABLES: dict[str, type[Settings]] = {
     "camera": CameraSettings,
     "alarms": AlarmSettings,
     "magnify": MagnifySettings,
-    "phone": PhoneSettings,
 }

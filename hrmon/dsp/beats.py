@@ -1,15 +1,20 @@
 """Timing single beats, and the variability of their intervals."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.dsp.filters import bandpass
-from hrmon.dsp.spectra import local_maxima, refine_maxima
+from hrmon.dsp.spectra import local_maxima, middle, refine_maxima
 
 UPSAMPLING = 4
+SMOOTHING = 0.035  # seconds; about as fast as an upstroke's slope changes
+UPSTROKE = 0.14  # seconds of a beat on each side of its steepest point
+SHAPE_ERROR = 1.2  # times the shift that white noise would cause: most noise is slow, and moves a beat more
+TRANSIT = 0.25  # seconds that a pulse takes from the heart to the skin
 ALIKE = 0.7  # a beat's correlation with the median beat
 REGULAR = 0.3  # a missed or an extra beat changes an interval by a half or more
 
@@ -46,6 +51,33 @@ def find_beats(wave: Array, t: Array, bpm: float, harmonics: float = 5) -> list[
     ]
 
 
+def time_upstrokes(wave: Array, near: Array, fs: float) -> tuple[Array, Array, Array]:
+    """For beats known to a sample or two: each one's steepest point in samples, its error in seconds, and its size."""
+    bell = np.exp(-0.5 * (np.arange(-4, 5) / (SMOOTHING * fs)) ** 2)
+    slope = np.convolve(np.diff(wave, prepend=wave[0]), bell, "same")
+    if slope[near].sum() < 0:  # the wave is upside down
+        slope = -slope
+    around = (near[:, None] + np.arange(-2, 3)).clip(1, len(slope) - 2)
+    tops = around[np.arange(len(near)), slope[around].argmax(axis=1)]
+    peaked = (slope[tops] > slope[tops - 1]) & (slope[tops] >= slope[tops + 1])
+    at = near.astype(float)
+    at[peaked] = refine_maxima(slope, tops[peaked])
+    shapes = np.interp(
+        at[:, None] + np.arange(-int(UPSTROKE * fs), int(UPSTROKE * fs) + 1), np.arange(len(slope)), slope
+    )
+    _, errors = _compare_shapes(shapes)
+    rises = slope[tops] - middle(slope)
+    return at - 0.5, np.where(peaked, SHAPE_ERROR * errors / fs, math.inf), rises / (middle(rises, 0.75) + 1e-30)
+
+
+def counted_rate(beats: Sequence[Beat], end: float, seconds: float) -> float | None:
+    """The mean rate over the last `seconds`, if unbroken intervals fill most of them."""
+    recent = [beat for beat in beats if beat.t > end - seconds + TRANSIT][1:]
+    intervals = [beat.interval for beat in recent if beat.interval]
+    whole = len(intervals) == len(recent) >= 2 and end - recent[-1].t < 2 * max(intervals)
+    return 60 * len(intervals) / sum(intervals) if whole else None
+
+
 def spaced_maxima(x: Array, distance: float) -> Array:
     """Positive maxima, each keeping lower ones at a distance."""
     tops = local_maxima(x)
@@ -60,7 +92,7 @@ def spaced_maxima(x: Array, distance: float) -> Array:
 def _compare_shapes(shapes: Array) -> tuple[Array, Array]:
     """Which beats resemble the median beat, and each one's timing error in samples."""
     shapes = shapes - shapes.mean(axis=1, keepdims=True)
-    template = np.median(shapes, axis=0)
+    template = np.sort(shapes, axis=0)[len(shapes) // 2]
     sizes = shapes @ template / (template @ template + 1e-30)
     misfit = np.linalg.norm(shapes - np.outer(sizes, template), axis=1)
     accepted = (misfit < np.sqrt(1 - ALIKE**2) * np.linalg.norm(shapes, axis=1)) & (sizes > 0.3) & (sizes < 3)

@@ -1,7 +1,7 @@
-"""Breathing rate, from the three ways in which breathing shows in the pulse."""
+"""Breathing rate, from the three ways in which breathing shows in the pulse (Karlen et al. 2013)."""
 
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import pairwise
 
 import numpy as np
 
@@ -11,43 +11,46 @@ from hrmon.dsp.filters import detrend, zscore
 from hrmon.dsp.spectra import Spectrum, spectrum
 
 FS = 4.0
-SLOWEST, FASTEST = 6, 40
-AGREEMENT = 2.0  # breaths a minute: the resolution of a 30 s window
-CLEAR = 0.5  # the share of a cue's power that its peak must hold
+SLOWEST, FASTEST = 4, 44  # breaths a minute
+SHORTEST = 20  # seconds of whole intervals
+# Blood pressure makes waves of its own at about six a minute (Mayer waves). The first cut-off, in hertz, plays them
+# down. The second lets through a slow breath, which is told from them by its overtone or by drowning all else.
+USUAL_CUTOFF, SLOW_CUTOFF = 0.17, 0.08
+CLEAR, PLAIN, DOMINANT = 0.31, 0.5, 0.75  # shares of the cues' power that a peak may have to hold
+PEAK_WIDTH = 2.5  # breaths a minute on each side: the resolution of half a minute
 
 
 def breathing_rate(wave: Array, t: Array, beats: Sequence[Beat], baseline: Array | None = None) -> float | None:
-    """Breaths a minute, when beat intervals, beat heights and the baseline agree. Needs about 30 s.
+    """Breaths a minute, when the beats' intervals, feet and peaks swing together. Needs about 30 s.
 
-    `baseline` replaces the wave's own, for instance with the rise and fall of the head.
+    `baseline` replaces the feet, for instance with the rise and fall of the head.
     """
-    whole = [(beat.t, beat.interval) for beat in beats if beat.interval]
-    if sum(interval for _, interval in whole) < 22:
+    normal = [(b.t, b.interval) for a, b in pairwise(beats) if b.interval and not (a.early or b.early)]
+    if sum(interval for _, interval in normal) < SHORTEST:
         return None
-    ends, intervals = np.array(whole).T
+    ends, intervals = np.array(normal).T
     edges = np.searchsorted(t, np.column_stack([ends - intervals, ends])).ravel().clip(0, len(t) - 1)
-    level = wave if baseline is None else baseline
-    pulse = detrend(wave, 1 / (t[1] - t[0]))
-    heights = (np.maximum.reduceat(pulse, edges) - np.minimum.reduceat(pulse, edges))[::2]
-    cues = intervals, heights, np.add.reduceat(level, edges)[::2] / np.diff(edges)[::2].clip(1)
+    feet = np.minimum.reduceat(wave if baseline is None else baseline, edges)[::2]
     grid = np.arange(ends[0], ends[-1], 1 / FS)
-    fastest = min(FASTEST, 30 / intervals.mean())  # each beat samples the breath once
-    spectra = [_cue_spectrum(np.interp(grid, ends, cue), fastest) for cue in cues]
-    agreeing = [
-        Spectrum(one.bpm, np.sqrt(one.power * other.power))
-        for one, other in combinations(spectra, 2)
-        if abs(one.peak() - other.peak()) <= AGREEMENT
+    cues = [
+        np.interp(grid, ends, cue) for cue in (intervals, feet, np.maximum.reduceat(wave, edges)[::2]) if np.ptp(cue)
     ]
-    best = max(agreeing, key=_share_at_peak, default=None)
-    return best.peak() if best and _share_at_peak(best) >= CLEAR else None
+    if not cues:
+        return None
+    fastest = min(FASTEST, 30 / intervals.mean())  # each beat samples the breath once
+    (rate, share), (slow, slow_share) = (_peak(cues, cutoff, fastest) for cutoff in (USUAL_CUTOFF, SLOW_CUTOFF))
+    least = (
+        CLEAR if baseline is None and len(cues) == 3 else PLAIN
+    )  # a face's faint beats, or intervals alone, tell less
+    if slow_share > (least if abs(2 * slow - rate) < 1 else DOMINANT):
+        return slow
+    return rate if share > least else None
 
 
-def _cue_spectrum(cue: Array, fastest: float) -> Spectrum:
-    # Blood pressure waves at about six a minute would outweigh the breath without the steep detrending.
-    even = zscore(detrend(cue, FS, 0.15)).clip(-2, 2)
-    found = spectrum(even, FS, SLOWEST, fastest, np.hamming)
-    return Spectrum(found.bpm, found.power / (found.power.sum() + 1e-30))
-
-
-def _share_at_peak(found: Spectrum) -> float:
-    return float(found.power[np.abs(found.bpm - found.peak()) <= 2.5].sum())
+def _peak(cues: list[Array], cutoff: float, fastest: float) -> tuple[float, float]:
+    """Of the cues' mean spectrum: its rate, and its share of the power."""
+    even = zscore(detrend(np.column_stack(cues), FS, cutoff)).clip(-2, 2)
+    spectra = [spectrum(cue, FS, SLOWEST, fastest, lambda length: np.sqrt(np.hamming(length))) for cue in even.T]
+    mean = Spectrum(spectra[0].bpm, np.mean([one.power / (one.power.sum() + 1e-30) for one in spectra], axis=0))
+    rate = mean.peak()
+    return rate, float(mean.power @ (PEAK_WIDTH + 0.5 - np.abs(mean.bpm - rate)).clip(0, 1))

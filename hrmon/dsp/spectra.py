@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -55,3 +56,11 @@ def refine_maxima(x: Array, tops: Array) -> Array:
 def middle(x: Array, share: float = 0.5) -> float:
     """The value that `share` of the others are below. On short arrays it is ten times quicker than `np.quantile`."""
     return float(np.sort(x)[int(share * len(x))])
+
+
+@lru_cache(maxsize=32)
+def flat_taper(length: int) -> Array:
+    """A Tukey window, flat but for an eighth at each end, so that every second counts alike."""
+    from_end = np.minimum(np.arange(length), np.arange(length)[::-1]) + 0.5
+    taper = np.sin(np.pi / 2 * np.minimum(from_end / (length / 8), 1)) ** 2
+    return (2 * taper / taper.sum()).astype(np.float32)

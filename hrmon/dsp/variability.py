@@ -4,30 +4,50 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hrmon.arrays import Array
 from hrmon.dsp.beats import REGULAR, Beat
-from hrmon.dsp.filters import moving_median
 from hrmon.dsp.spectra import middle
 
 FEWEST_PAIRS = 20
 SHARP = 0.004  # seconds of timing error that add under 10 ms to RMSSD
 BLUNT = 0.025  # a beat timed worse than this is left out
 PLAUSIBLE_MS = 250
+EARLY = 0.13, 0.24  # of the interval before, by which an early beat comes too soon: in a calm heart, and in any
+OUTLIER = 4.5  # times the median change, which is three deviations
+PAUSE = 1.05  # the interval after it is longer by as much again, and a little more
+
+
+def premature(intervals: Array) -> tuple[Array, bool]:
+    """Which intervals end in an early beat: a short one, and then a pause. Also whether the last may turn out to."""
+    changes = np.abs(np.diff(np.log(intervals)))
+    if not len(changes := changes[np.isfinite(changes)]):
+        return np.zeros(len(intervals), bool), False
+    # The more a heart swings with the breath, the sooner a beat must come.
+    soonest = 1 - min(max(EARLY[0], 4 * middle(changes, 0.3)), EARLY[1])
+    short = np.append(False, intervals[1:] < soonest * intervals[:-1])
+    return short & np.append(intervals[1:] * soonest > intervals[:-1] * PAUSE, False), bool(short[-1])
 
 
 def variability(beats: Sequence[Beat]) -> tuple[float, float] | None:
-    """RMSSD and SDNN in milliseconds. No interval, and no pair of them, spans a gap, a rejected beat,
-    an early beat or its neighbours."""
+    """RMSSD and SDNN in milliseconds, of the normal-to-normal intervals.
+
+    No interval, and no pair of them, spans a gap, a blunt beat, an early beat or its neighbours.
+    """
     if len(beats) <= FEWEST_PAIRS:
         return None
     t, intervals, errors, early = np.array([(b.t, b.interval or np.nan, b.error, b.early) for b in beats]).T
-    error = middle(errors)
+    if (error := middle(errors)) > BLUNT:
+        return None
     sharp = errors < min(BLUNT, 3 * max(error, SHARP))
     sharp &= np.convolve(early, np.ones(3), "same") == 0
     good = sharp & np.roll(sharp, 1) & (np.abs(np.diff(t, prepend=-np.inf) - intervals) < 0.1)
     if good.sum() <= FEWEST_PAIRS:
         return None
-    good[good] = np.abs(intervals[good] / moving_median(intervals[good], 101) - 1) < REGULAR
+    good[good] = np.abs(intervals[good] / _usual(intervals[good]) - 1) < REGULAR
     changes = np.diff(intervals)[good[1:] & good[:-1]]
+    if early.any() and len(changes):  # such a heart also has beats that are only a little early
+        good &= ~(np.abs(np.diff(intervals, prepend=np.nan)) > OUTLIER * middle(np.abs(changes)))
+        changes = np.diff(intervals)[good[1:] & good[:-1]]
     if len(changes) < max(FEWEST_PAIRS, 0.4 * (len(beats) - 5 * early.sum())):
         return None
     # Timing noise adds six times its variance to the first measure and twice to the second. It must be the lesser part.
@@ -37,3 +57,9 @@ def variability(beats: Sequence[Beat]) -> tuple[float, float] | None:
     noise = min(error**2, squares / 12)
     sdnn = np.sqrt(max(intervals[good].var(ddof=1) - 2 * noise, 0))
     return 1000 * float(np.sqrt(squares - 6 * noise)), 1000 * float(sdnn)
+
+
+def _usual(intervals: Array) -> Array:
+    """The median of each hundred, since the pace changes over a long run."""
+    parts = np.array_split(intervals, max(len(intervals) // 100, 1))
+    return np.repeat(list(map(middle, parts)), list(map(len, parts)))

@@ -44,7 +44,17 @@ def find_recordings(folder: Path, warn: Warn) -> dict[str, Path]:
             f"'{folder}' holds no recording with a reference.",
             f"Put NAME{BESIDE} beside each recording, or give a folder of UBFC-rPPG or PURE.",
         )
+    claimed = {Path(name).with_suffix("") for name in found} | {path.with_suffix("") for path in found.values()}
+    if others := sorted(path for path in folder.rglob("*") if _is_unclaimed(path, claimed)):
+        names = ", ".join(f"'{path}'" for path in others[:3]) + f" and {len(others) - 3} more" * (len(others) > 3)
+        warn(f"Left out, having no reference: {names}.")
     return dict(sorted(found.items()))
+
+
+def _is_unclaimed(path: Path, claimed: set[Path]) -> bool:
+    """A name with a second suffix, as in NAME.beats.csv, belongs to a recording and is none."""
+    is_recording = path.suffix.lower() in (*VIDEO_SUFFIXES, ".csv", ".tsv", ".hrmon") and not path.name.startswith(".")
+    return is_recording and claimed.isdisjoint((path.with_suffix(""), path.with_suffix("").with_suffix("")))
 
 
 def reference_for(outcome: Outcome, config: Config, path: Path | None, offset: float) -> Reference | None:
@@ -53,4 +63,6 @@ def reference_for(outcome: Outcome, config: Config, path: Path | None, offset: f
     if path is None and not beside.is_file():
         return None
     duration = outcome.readings[-1].t if outcome.readings else 0
-    return read_reference(path or beside, config.warn, outcome.epoch, offset=offset, duration=duration)
+    return read_reference(
+        path or beside, config.warn, outcome.epoch, offset=offset, duration=duration, note=config.note
+    )

@@ -2,15 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
-from statistics import fmean
+from datetime import date, datetime, time
 
-from hrmon.formats.logs import Series, local_time
-from hrmon.formats.store import of_person
-from hrmon.model.measurement import QUANTITIES, Measurement, range_words, usual_range
+from hrmon.formats.series import Series, local_time
+from hrmon.model.measurement import QUANTITIES, Measurement, of_person
+from hrmon.model.usual import range_words, resting, usual_range
 from hrmon.text import clock, with_unit
 
-MEASUREMENT_TITLES = ("no.", "time", "rate", "rhythm", "RMSSD", "SDNN", "breathing", "note")
+MEASUREMENT_TITLES = ("no.", "time", "rate", "rhythm", "RMSSD", "SDNN", "breathing", "note", "tags")
 SPELL_TITLES = ("what", "from", "to", "lasted")
 MOMENT = "%Y-%m-%d %H:%M"
 
@@ -21,6 +20,7 @@ class Trend:
     points: dict[datetime, float]
     usual: tuple[float, float] | None = None
     by: str = "day"
+    tagged: Sequence[tuple[datetime, float]] = ()  # drawn apart
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Section:
     heading: str
     trends: list[Trend]
     tables: list[tuple[Sequence[str], list[list[object]]]] = field(default_factory=list)
+    urgent: list[list[object]] = field(default_factory=list)  # under `SPELL_TITLES`; it comes before all else
     remark: str = ""
 
 
@@ -36,14 +37,11 @@ def measurement_sections(shown: list[Measurement], saved: list[Measurement]) -> 
     for person in {(m.person or "").casefold(): m.person for m in shown}.values():
         own, trends = of_person(shown, person), []
         for name, title, unit in QUANTITIES[:2]:
-            days: dict[datetime, list[float]] = {}
-            for m in (m for m in own if getattr(m, name) is not None):
-                days.setdefault(datetime.combine(m.time.astimezone().date(), datetime.min.time()), []).append(
-                    getattr(m, name)
-                )
+            days = {_midnight(day): value for day, value in resting(own, name).items()}
+            tagged = [(_midnight(m.day), getattr(m, name)) for m in own if m.tags and getattr(m, name) is not None]
             usual = usual_range(of_person(saved, person), name)
             words = f"{title},{unit}" + (f" · usually {range_words(usual, unit)}" if usual else "")
-            trends += [Trend(words, {day: fmean(values) for day, values in days.items()}, usual)] * bool(days)
+            trends += [Trend(words, days, usual, tagged=tagged)] * bool(days)
         yield Section(person or "", trends, [(MEASUREMENT_TITLES, list(map(_cells, own)))])
 
 
@@ -58,13 +56,19 @@ def log_sections(logs: Mapping[tuple[int, str], Series], by: str) -> Iterator[Se
             [kind, f"{local_time(start):{MOMENT}}", f"{local_time(end):{MOMENT}}", clock(end - start)]
             for kind, (start, end) in series.spells()
         ]
+        urgent, gaps = [row for row in spells if row[0] != "gap"], [row for row in spells if row[0] == "gap"]
         means = {start: total / count for start, (count, total, _, _) in periods.items()}
-        tables = [((by, "mean", "lowest", "highest", "read for"), rates), (SPELL_TITLES, spells)]
+        tables = [((by, "mean", "lowest", "highest", "read for"), rates), (SPELL_TITLES, gaps)]
         yield Section(
             f"Subject {subject}, {estimator}",
             [Trend("Heart rate, bpm", means, by=by)] * bool(means),
             [table for table in tables if table[1]],
-            "" if spells else "No gap of over a minute, no alarm and no uneven spell.",
+            urgent,
+            ""
+            if urgent
+            else "No alarm and no uneven spell."
+            if gaps
+            else "No gap of over a minute, no alarm and no uneven spell.",
         )
 
 
@@ -82,4 +86,16 @@ def log_rows(logs: Mapping[tuple[int, str], Series], by: str) -> Iterator[dict[s
 
 def _cells(m: Measurement) -> list[object]:
     rate, *others = (with_unit(getattr(m, name), unit) for name, _, unit in QUANTITIES)
-    return [m.number, f"{m.time.astimezone():{MOMENT}}", rate, m.rhythm and m.rhythm.words, *others, m.note or ""]
+    return [
+        m.number,
+        f"{m.time.astimezone():{MOMENT}}",
+        rate,
+        m.rhythm and m.rhythm.words,
+        *others,
+        m.note or "",
+        " ".join(m.tags),
+    ]
+
+
+def _midnight(day: date) -> datetime:
+    return datetime.combine(day, time())

@@ -2,19 +2,20 @@
 
 import numpy as np
 
+from hrmon.arrays import Array
 from hrmon.dsp.filters import widened
-from hrmon.evidence.lamp import find_lamp
-from hrmon.model.reading import LEAST_CONFIDENCE
+from hrmon.evidence.belief import TOLERANCE
+from hrmon.evidence.face.lamp import find_lamp
 from hrmon.model.rhythm import Rhythm
 from hrmon.model.status import FAR_HINT, FLICKER_HINT, GREY_HINT, SCREEN_HINT, UNEVEN_HINT, Status, hint_for
-from hrmon.model.window import Window
+from hrmon.model.window import Evidence, Window
 
 LEAST_FPS = 8.0  # two frames a beat at 240 bpm
-TOLERANCE = 5.0  # bpm
-DOUBTED = LEAST_CONFIDENCE - 0.01  # the most for a rate in doubt: it is often right, but is never shown
 WARM_UP = 10.0  # seconds after which a missing pulse is no longer put down to a short history
 SMALL_FACE = 70  # pixels
-DARKEST, BRIGHTEST = 10.0, 254.0
+DARKEST, DIM = 10.0, 40.0  # of 255: under the first nothing is read, and under the second more light may help
+CLIPPED = 254.9  # a mean above this has next to no pixel left that a beat could darken
+RESTLESS = 0.15  # face widths of motion, or the share by which a fingertip's light changes, within four seconds
 
 
 def obstacle(window: Window, fps: float) -> Status | None:
@@ -26,19 +27,16 @@ def obstacle(window: Window, fps: float) -> Status | None:
     colour = window.last(0.5).rgb("nose").mean(axis=0)
     if window.view != "trace" and colour.max() < DARKEST:  # a trace may be in any unit
         return Status.TOO_DARK
-    if colour.min() > BRIGHTEST and colour.max() < 255.5:
+    if CLIPPED < colour.min() <= colour.max() < 255.5:
         return Status.SATURATED
     return None
 
 
-def confidence(window: Window, bpm: float) -> float:
-    """About the chance that there is a pulse, and that `bpm` is within 5 of it."""
-    evidence = window.evidence
+def chance(evidence: Evidence | None, bpm: float) -> float:
+    """That there is a pulse, and that `bpm` is within 5 of it."""
     if evidence is None:
         return 0.0
-    apart = np.abs(evidence.bpm - bpm)
-    chance = float(evidence.probability @ (apart <= TOLERANCE))
-    return min(chance, DOUBTED) if evidence.doubtful[apart.argmin()] else chance
+    return min(float(evidence.probability @ (TOLERANCE + 0.5 - np.abs(evidence.bpm - bpm)).clip(0, 1)), 1.0)
 
 
 def diagnose(window: Window) -> tuple[Status, str]:
@@ -47,9 +45,9 @@ def diagnose(window: Window) -> tuple[Status, str]:
     rgb = recent.rgb("nose")
     colour = rgb.mean(axis=0)
     if window.view == "face":
-        moving = np.ptp(recent.motion, axis=0).max() > 0.15
+        moving = np.ptp(recent.motion, axis=0).max() > RESTLESS
     else:
-        moving = np.ptp(rgb.sum(axis=1)) > 0.15 * colour.sum()
+        moving = np.ptp(rgb.sum(axis=1)) > RESTLESS * colour.sum()
     young = window.duration < WARM_UP - 0.5
     if window.view == "face" and window.duration > 4 and (hint := _light_or_distance(window)):
         return Status.WARMING_UP if young else Status.WEAK_SIGNAL, hint
@@ -57,9 +55,9 @@ def diagnose(window: Window) -> tuple[Status, str]:
         status = Status.MOVING
     elif young:
         status = Status.WARMING_UP
-    elif window.view != "trace" and colour.max() < 40:
+    elif window.view in ("face", "finger") and colour.max() < DIM:
         status = Status.TOO_DARK
-    elif 250 < (colour[1] if window.view == "face" else colour.max()) <= 255:
+    elif _is_saturated(colour, window.view):
         status = Status.SATURATED
     elif window.view == "face" and np.ptp(colour) < 0.5:
         return Status.WEAK_SIGNAL, GREY_HINT
@@ -68,6 +66,13 @@ def diagnose(window: Window) -> tuple[Status, str]:
     else:
         status = Status.WEAK_SIGNAL
     return status, hint_for(status, window.view)
+
+
+def _is_saturated(colour: Array, view: str) -> bool:
+    """Whether clipping is why there is no pulse: a face's green is near the top, or no channel is left to read."""
+    if view == "face":
+        return bool(250 < colour[1] < 255.5)
+    return bool(CLIPPED - 0.5 < colour.max() < 255.5 and ((colour > CLIPPED - 0.5) | (colour < DARKEST)).all())
 
 
 def _light_or_distance(window: Window) -> str:

@@ -1,45 +1,99 @@
-"""The verdict on the rhythm. A false notice costs more than a late one, so it is slow to come and slow to change."""
+"""The rhythm, from beats, whoever found them.
 
-from hrmon.evidence.train import Train
+A false notice costs more than a late one, so the verdict is slow to come and slow to change.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hrmon.arrays import Array
+from hrmon.dsp.beats import Beat
+from hrmon.dsp.spectra import middle
+from hrmon.dsp.variability import premature
 from hrmon.model.rhythm import Rhythm
 
-ENOUGH = 20.0  # seconds of clean beats in the window
+# Seconds a beat, and the share of that by which a healthy heart's intervals change: the slower, the more.
+SINUS_ARRHYTHMIA = (0.65, 1.1), (0.055, 0.13)
+TYPICAL = 0.4  # the quantile of the changes that counts; every third beat may be early, and a third is still calm
+UNFORETOLD = 0.8  # the share of fibrillation's variance that the last three intervals do not foretell
+JITTER = 3  # times the beats' timing error, which the changes must exceed to be the heart's own
+MARGIN = 0.2  # of the unevenness, by which a verdict is harder to reach than to keep
+SKIPPED = 1.6  # times both its neighbours, from which an interval hides a beat
+CALM = 0.014  # seconds of timing error in the beats on either side, beyond which an odd one may be a jolt
+ENOUGH = 18.0  # seconds of intervals in the window
 CONVINCED = 8  # seconds for which another verdict must be ahead
-FORGOTTEN = 20  # seconds without enough clean beats, after which there is no verdict
-UPSETS, UPSETS_COUNT_FOR = 2, 75.0  # so many early or skipped beats, within so many seconds
+FORGOTTEN = 20  # seconds without enough intervals, after which there is no verdict
+ECTOPICS, ECTOPICS_COUNT_FOR = 2, 75.0  # so many early or skipped beats, within so many seconds
 
 
 class Judge:
     def __init__(self) -> None:
         self.verdict: Rhythm | None = None
+        self.uneven = False  # the beats look irregular, though it may be too soon for a verdict
         self._rival: Rhythm | None = None
         self._lead = self._unheard = 0
-        self._upsets: list[float] = []
+        self._ectopics: list[float] = []
 
-    def update(self, train: Train | None, t: float) -> Rhythm | None:
-        """Call once a second, with the train if its beats are clean enough to judge."""
-        vote = self._vote(train, t) if train and train.clean_seconds >= ENOUGH else None
+    def update(self, beats: Sequence[Beat], t: float) -> tuple[Beat, ...]:
+        """Call once a second, with the window's beats if they are clean. Returns them, with the early ones marked."""
+        intervals = np.array([beat.interval or np.nan for beat in beats])
+        unevenness = _unevenness(intervals, np.array([beat.error for beat in beats]))
+        early, pending = premature(intervals)
+        if unevenness < 1:
+            marked = [replace(beat, early=True) if soon else beat for beat, soon in zip(beats, early, strict=True)]
+            beats = marked[: len(marked) - pending]
+        self._count(self._vote(unevenness, beats, intervals, t) if np.nansum(intervals) >= ENOUGH else None)
+        self.uneven = unevenness > 1 or self.verdict is Rhythm.IRREGULAR
+        return tuple(beats)
+
+    def _vote(self, unevenness: float, beats: Sequence[Beat], intervals: Array, t: float) -> Rhythm | None:
+        limit = 1 - MARGIN * (self.verdict is Rhythm.IRREGULAR)
+        if unevenness > limit:
+            self._ectopics.clear()
+            return Rhythm.IRREGULAR
+        if unevenness > limit - MARGIN:
+            return None
+        skipped = np.flatnonzero(intervals[1:-1] > SKIPPED * np.maximum(intervals[:-2], intervals[2:])) + 1
+        self._ectopics = [when for when in self._ectopics if t - ECTOPICS_COUNT_FOR < when < beats[0].t]
+        odd = (index for index in range(2, len(beats) - 2) if beats[index].early or index in skipped)
+        self._ectopics += [beats[i].t for i in odd if max(beats[i - 1].error, beats[i + 1].error) < CALM]
+        needed = 1 if self.verdict is Rhythm.EARLY_BEATS else ECTOPICS
+        return Rhythm.EARLY_BEATS if len(self._ectopics) >= needed else Rhythm.REGULAR
+
+    def _count(self, vote: Rhythm | None) -> None:
         self._unheard = 0 if vote else self._unheard + 1
         if self._unheard >= FORGOTTEN:
             self.verdict = None
         if vote is None or vote is self.verdict:
             self._lead = max(self._lead - 1, 0)
-            return self.verdict
+            return
         # Regular or with early beats, a steady pulse is one rival to an uneven one.
         same = (vote is Rhythm.IRREGULAR) == (self._rival is Rhythm.IRREGULAR)
         self._rival, self._lead = vote, self._lead * same + 1
         if self._lead >= CONVINCED:
             self.verdict, self._lead = vote, 0
-        return self.verdict
 
-    def _vote(self, train: Train, t: float) -> Rhythm | None:
-        if train.unevenness > (0.8 if self.verdict is Rhythm.IRREGULAR else 1):
-            self._upsets.clear()
-            return None if train.may_be_noise else Rhythm.IRREGULAR
-        if train.unevenness > (0.6 if self.verdict is Rhythm.IRREGULAR else 0.85):
-            return None
-        settled = t - 4  # the newest beats may still turn out otherwise
-        self._upsets = [when for when in self._upsets if t - UPSETS_COUNT_FOR < when < train.ends[0]]
-        self._upsets += [when for when in train.upsets.tolist() if when < settled]
-        needed = 1 if self.verdict is Rhythm.EARLY_BEATS else UPSETS
-        return Rhythm.EARLY_BEATS if len(self._upsets) >= needed else Rhythm.REGULAR
+
+def _unevenness(intervals: Array, errors: Array) -> float:
+    """Over 1 when the intervals vary more than breathing, early beats or errors of timing can explain."""
+    known, changes = np.isfinite(intervals), np.abs(np.diff(intervals))
+    if len(changes := changes[np.isfinite(changes)]) < 8:
+        return 0.0
+    pace = middle(intervals[known])
+    # Between early beats the old pace returns. Intervals that are drawn at random lie 0.6 as far from it as apart.
+    change = min(middle(changes, TYPICAL), middle(np.abs(intervals[known] - pace), TYPICAL) / 0.6)
+    excess = change / max(pace * float(np.interp(pace, *SINUS_ARRHYTHMIA)), JITTER * middle(errors))
+    if excess < 0.5:
+        return excess
+    return min(excess, _unforetold((intervals / pace).clip(0.7, 1.3)) / UNFORETOLD * max(excess, 1) ** 0.5)
+
+
+def _unforetold(intervals: Array) -> float:
+    """The share of the variance that an autoregression of order 3 leaves. It foretells the breath, and bigeminy."""
+    centred = np.nan_to_num(intervals - np.nanmean(intervals))
+    lags = np.correlate(centred, centred, "full")[len(centred) - 1 : len(centred) + 3]
+    lags /= lags[0] + 1e-12
+    matrix = lags[np.abs(np.arange(3)[:, None] - np.arange(3))]
+    return float(1 - lags[1:] @ np.linalg.solve(matrix + 1e-6 * np.eye(3), lags[1:]))

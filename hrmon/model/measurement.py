@@ -1,9 +1,10 @@
-"""One finished measurement, and what is usual for a person."""
+"""One finished measurement."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
-from datetime import UTC, datetime
-from statistics import quantiles
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from functools import cached_property
 
 from hrmon.model.rhythm import Rhythm
 
@@ -14,7 +15,7 @@ QUANTITIES = (
     ("sdnn_ms", "SDNN", " ms"),
     ("breaths_per_min", "Breathing", "/min"),
 )
-FEWEST, LATEST = 3, 30  # measurements that make a usual range
+COLUMNS = ("time", "person", "bpm", "rhythm", "rmssd_ms", "sdnn_ms", "breaths_per_min", "seconds", "note", "tags")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,32 +29,28 @@ class Measurement:
     breaths_per_min: float | None = None
     seconds: int  # of good signal
     note: str | None = None
+    tags: tuple[str, ...] = ()  # any says that it was not taken at an ordinary rest
+    intervals_ms: tuple[float, ...] = ()
     number: int = field(default=0, compare=False)  # in the store
 
+    @cached_property
+    def day(self) -> date:
+        return self.time.astimezone().date()
+
     def as_row(self) -> dict[str, object]:
-        row = asdict(self) | {"time": self.time.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")}
-        del row["number"]
-        return row
-
-    def lines(self, earlier: Sequence["Measurement"] = ()) -> list[tuple[str, str, str]]:
-        """For each quantity that it has: the name, the value with its unit, and what is usual."""
-        lines = []
-        for name, title, unit in QUANTITIES:
-            if (value := getattr(self, name)) is not None:
-                usual = usual_range(earlier, name)
-                lines.append((title, f"{value:.0f}{unit}", f"usually {range_words(usual, unit)}" if usual else ""))
-        lines[1:1] = [("Rhythm", self.rhythm.words, "")] if self.rhythm else []
-        return lines
+        time = self.time.astimezone(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
+        return {column: getattr(self, column) for column in COLUMNS} | {"time": time, "tags": list(self.tags)}
 
 
-def usual_range(measurements: Sequence[Measurement], name: str) -> tuple[float, float] | None:
-    """The middle four fifths of the latest ones."""
-    values = [value for measurement in measurements if (value := getattr(measurement, name)) is not None][-LATEST:]
-    if len(values) < FEWEST:
-        return None
-    low, *_, high = quantiles(values, n=10, method="inclusive")
-    return low, high
+def of_person(measurements: Iterable[Measurement], person: str | None) -> list[Measurement]:
+    return [m for m in measurements if (m.person or "").casefold() == (person or "").casefold()]
 
 
-def range_words(limits: tuple[float, float], unit: str) -> str:
-    return " to ".join(dict.fromkeys(f"{limit:.0f}" for limit in limits)) + unit
+def as_note(text: str | None) -> str | None:
+    """Or a name. A command line can hold bytes that are no text."""
+    return (text or "").encode(errors="replace").decode().strip() or None
+
+
+def as_tags(texts: Iterable[str]) -> tuple[str, ...]:
+    words = (word for text in texts for word in re.split(r"[\s,]+", as_note(text) or ""))
+    return tuple(dict.fromkeys(word.lower() for word in words if word))

@@ -22,4 +22,4 @@ _NOTICES = {
     Rhythm.EARLY_BEATS: "Some beats come early or are skipped. That is common; tell a doctor if it bothers you.",
     Rhythm.IRREGULAR: "The pulse is uneven. Measure again at rest, and tell a doctor if it stays so.",
 }
-FINGERTIP_CAN_TELL = "A fingertip can tell the rhythm; a face seldom can"
+FINGERTIP_CAN_TELL = "The rhythm needs a fingertip or a strap"

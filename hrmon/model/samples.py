@@ -1,14 +1,16 @@
 """What flows from a source, through vision, to the monitor."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from typing import Literal, Self
 
 import numpy as np
 
 from hrmon.arrays import Array, Image
+from hrmon.dsp.beats import Beat
 from hrmon.model.status import Status
 
-View = Literal["face", "finger", "trace"]
+View = Literal["face", "finger", "trace", "beats"]
 GRID = 8  # a face is measured as GRID × GRID patches
 LONGEST_ABSENCE = 6.0  # seconds for which a face may be out of sight and keep its history
 
@@ -25,6 +27,9 @@ class Sample:
     pose: Array = field(default_factory=lambda: np.zeros(4))
     crop: Image | None = None  # the aligned face, only while an estimator wants it
     face_pixels: float = 0.0  # only for advice, and so not recorded
+    beats: tuple[Beat, ...] = ()  # a strap's, which has no colours
+    stated_bpm: float | None = None  # by the strap itself
+    rate_only: bool = False  # it has no real intervals
 
 
 @dataclass(frozen=True)
@@ -42,9 +47,19 @@ class Observation:
         return cls(round(t, 6), (Sample(view, np.round(rgb, 6)[None], take=take),))
 
     @classmethod
-    def gap(cls, t: float) -> Self:
+    def of_beats(cls, t: float, beats: Sequence[Beat], bpm: float | None = None, *, rate_only: bool = False) -> Self:
+        return cls(
+            round(t, 6), (Sample("beats", np.zeros((1, 3)), beats=tuple(beats), stated_bpm=bpm, rate_only=rate_only),)
+        )
+
+    @classmethod
+    def gap(cls, t: float, status: Status = Status.NO_FRAMES, hint: str = "") -> Self:
         """Time has passed without a frame."""
-        return cls(round(t, 6), absence=Status.NO_FRAMES)
+        return cls(round(t, 6), absence=status, hint=hint)
+
+    def later_by(self, seconds: float) -> Self:
+        moved = (replace(s, beats=tuple(replace(b, t=b.t + seconds) for b in s.beats)) for s in self.samples)
+        return replace(self, t=round(self.t + seconds, 6), samples=tuple(moved)) if seconds else self
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,8 @@ class Status(StrEnum):
     NO_FRAMES = "no_frames"
     ERROR = "error"
     NEEDS_VIDEO = "needs_video"
+    NO_SIGNAL = "no_signal"
+    NO_CONTACT = "no_contact"
 
     @property
     def words(self) -> str:
@@ -27,12 +29,15 @@ class Status(StrEnum):
 
 
 MISFITS = (Status.NEEDS_FACE, Status.NEEDS_FINGER, Status.NEEDS_VIDEO)  # the estimator does not fit the view
+SILENCES = (Status.NO_FRAMES, Status.NO_SIGNAL)  # nothing arrives, which says nothing of who is there
 _HINTS = {
+    Status.NO_SIGNAL: "Nothing arrives: check the device, and that it is in range",
+    Status.NO_CONTACT: "The strap feels no heartbeat: wet it, and wear it snugly",
     Status.WARMING_UP: "Hold still for a few seconds",
     Status.NO_FACE: "Face the camera, or cover the lens with a fingertip",
     Status.NO_FINGER: "Cover the whole lens with a fingertip",
-    Status.NEEDS_FACE: "This estimator reads faces: show one, or choose another estimator",
-    Status.NEEDS_FINGER: "This estimator reads fingertips: cover the lens, or choose another estimator",
+    Status.NEEDS_FACE: "This estimator reads faces: show one, or choose another",
+    Status.NEEDS_FINGER: "This estimator reads fingertips: cover the lens, or choose another",
     Status.NEEDS_VIDEO: "This estimator needs video: a trace or a recording holds no pictures",
     Status.TOO_DARK: "More light: face a window or a lamp",
     Status.SATURATED: "Too bright: move out of the direct light",
@@ -44,7 +49,7 @@ _HINTS = {
 }
 _FINGER_HINTS = {
     Status.TOO_DARK: "More light: turn the torch on, or face a lamp",
-    Status.SATURATED: "Too bright: cover the lens fully, or use the auto estimator",
+    Status.SATURATED: "Too bright: cover the lens fully, or dim the light",
     Status.MOVING: "Keep your finger still",
     Status.WEAK_SIGNAL: "Press more lightly, and warm a cold finger",
 }
@@ -64,6 +69,10 @@ GREY_HINT = "The picture has no colour, which hides most of the pulse: use a col
 
 
 def hint_for(status: Status, view: str) -> str:
+    if view == "beats" and status in (*MISFITS, Status.WEAK_SIGNAL):
+        return (
+            "A strap has no picture or wave: use auto" if status in MISFITS else "Its beats are erratic: wet the strap"
+        )
     if view in ("finger", "trace") and status in _FINGER_HINTS:
         return _FINGER_HINTS[status]
     return _HINTS.get(status, "")

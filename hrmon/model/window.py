@@ -30,9 +30,10 @@ class Evidence:
     probability: Array  # of each; what is missing from a sum of 1 is the chance that there is no pulse
     strength: Array  # of each in the last ten seconds, as power over the noise
     waveform: Array  # the cleaned pulse, ending with the window; up is more blood
-    doubtful: Array  # for each rate, whether the wave itself speaks against it
-    beats: tuple[Beat, ...] = ()  # the window's, found by their shape alone; empty unless they are clean
-    counted: float | None = None  # the rate by counting those beats, where that is surer than the spectrum
+    rate: float  # the best guess
+    view: View  # what the window was read as, which for a trace is "face" or "finger"
+    beats: tuple[Beat, ...] = ()  # the window's; empty unless they are clean
+    counted: float | None = None  # the rate by counting those beats, where they are all sure
     rhythm: Rhythm | None = None
     uneven: bool = False  # the beats look irregular, though it may be too soon for a verdict
 
@@ -50,6 +51,9 @@ class Window:
     face_pixels: float = 0.0  # the face's width in the picture; 0 when unknown
     fs: float = FS
     evidence: Evidence | None = None  # None in the first seconds
+    beats: tuple[Beat, ...] = ()  # this and the next two are a strap's, whose colours are all zero
+    stated_bpm: float | None = None
+    rate_only: bool = False
 
     @property
     def duration(self) -> float:

@@ -1,10 +1,12 @@
 """One subject's samples, resampled onto an even grid as they arrive."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from hrmon.arrays import Array
+from hrmon.dsp.beats import Beat
 from hrmon.dsp.resample import average_between
 from hrmon.model.samples import Sample
 from hrmon.model.window import FS, Window
@@ -59,3 +61,22 @@ class History:
         self._edge = edge
         still_needed = max(int(np.searchsorted(times, edge / FS)) - 1, 0)
         del self._times[:still_needed], self._rows[:still_needed]
+
+
+class BeatHistory(History):
+    """A strap's."""
+
+    def __init__(self, t: float, first: Sample) -> None:
+        super().__init__(t, first)
+        self._beats: list[Beat] = []
+        self._newest = first
+
+    def add(self, t: float, sample: Sample, *, after_break: bool = False) -> None:
+        super().add(t, sample)
+        self._beats = [beat for beat in self._beats if beat.t > t - SECONDS_HELD] + list(sample.beats)
+        self._newest = sample
+
+    def window(self) -> Window:
+        newest = self._newest
+        beats = () if newest.rate_only else tuple(self._beats)
+        return replace(super().window(), beats=beats, stated_bpm=newest.stated_bpm, rate_only=newest.rate_only)

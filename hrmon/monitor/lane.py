@@ -75,7 +75,7 @@ class Lane:
         return replace(reading, cost_ms=1000 * seconds)
 
     def _gate(self, t: float, estimate: Estimate, window: Window, seen: Window) -> Reading:
-        confidence = round(min(estimate.confidence, gate.confidence(window, estimate.bpm)), 2)
+        confidence = round(min(estimate.confidence, gate.chance(window.evidence, estimate.bpm)), 2)
         if self._gated and confidence < LEAST_CONFIDENCE:
             status, hint = gate.diagnose(window)
             reading = self._without_rate(t, status, hint)

@@ -10,6 +10,10 @@ from hrmon.monitor.lane import Lane
 from hrmon.monitor.subject import Subject
 
 TICK = 0.5
+_TAKEN_AS = {
+    "face": "The trace could be a face's or a fingertip's, and is read as a face's. --mode finger overrules that.",
+    "finger": "The trace could be a face's or a fingertip's, and is read as a fingertip's. --mode face overrules that.",
+}
 
 
 class Monitor:
@@ -42,7 +46,8 @@ class Monitor:
         if not observation.t > self._latest:
             return []
         self._latest = observation.t
-        filters.preload()
+        if any(sample.view == "face" for sample in observation.samples):
+            filters.preload()
         readings = []
         while self._ticked + TICK < observation.t:
             readings += self._tick()
@@ -56,10 +61,16 @@ class Monitor:
             readings += self._tick()
         return readings
 
+    def skip_to(self, t: float) -> None:
+        """No readings are due for the time before `t`."""
+        self._ticked = max(self._ticked, t // 1)
+
     def _tick(self) -> list[Reading]:
         t = self._ticked = self._ticked + TICK
         due = [lane for lane in self._lanes.values() if t.is_integer() or lane.choice.kind.every == TICK]
         if due:
             for subject in self._subjects.values():
                 subject.tick(t)
+                if subject.taken_as:
+                    self._config.note(_TAKEN_AS[subject.taken_as])
         return [lane.read(t) for lane in due]

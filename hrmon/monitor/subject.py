@@ -6,14 +6,13 @@ from dataclasses import replace
 from hrmon.evidence import gate
 from hrmon.evidence.gatherer import Gatherer
 from hrmon.model.rhythm import Rhythm
-from hrmon.model.samples import LONGEST_ABSENCE, Observation, Sample
-from hrmon.model.status import Status
+from hrmon.model.samples import LONGEST_ABSENCE, Observation, Sample, View
+from hrmon.model.status import SILENCES, Status
 from hrmon.model.window import Evidence, Window
-from hrmon.monitor.history import History
+from hrmon.monitor.history import BeatHistory, History
 
-LONGEST_GAP = (
-    1.0  # seconds; a longer one may hide a change of person, and is bridged only for a face seen to be the same
-)
+LONGEST_GAP = 1.0  # seconds; a longer one may hide another person, and is bridged only for a face seen to be the same
+LONGEST_PAUSE = 2.5  # the same for beats, which come about once a second
 
 
 class Subject:
@@ -21,7 +20,7 @@ class Subject:
         self.window: Window | None = None  # as of the last tick
         self.obstacle: Status | None = Status.NO_FRAMES
         self.visit = 0  # counts the fresh starts
-        self.seen_for, self.hint = 0.0, ""
+        self.seen_for, self.hint, self._told = 0.0, "", 0.0
         self.in_pictures = False  # rather than in a trace or a recording
         self._history: History | None = None
         self._gatherer = Gatherer()
@@ -34,18 +33,30 @@ class Subject:
     def rhythm(self) -> Rhythm | None:
         return self._evidence.rhythm if self._evidence and self.window else None
 
+    @property
+    def taken_as(self) -> View | None:
+        """What a trace that could be either is read as, once there has been time to tell."""
+        settled = self.window and self.window.view == "trace" and self.seen_for >= gate.WARM_UP
+        return self._evidence.view if settled and self._evidence and self._gatherer.weighs_both else None
+
     def add(self, observation: Observation, sample: Sample | None) -> None:
         t, history = observation.t, self._history
         if sample is None:
-            self._absence, self.hint = observation.absence, observation.hint
-            self._hidden |= observation.absence is not Status.NO_FRAMES
+            # The silence between two packets does not unsay the first.
+            if not (
+                self._absence is Status.NO_CONTACT
+                and observation.absence in SILENCES
+                and t < self._told + LONGEST_PAUSE
+            ):
+                self._absence, self.hint, self._told = observation.absence, observation.hint, t
+            self._hidden |= observation.absence not in SILENCES
             if self._hidden and history and history.view != "face":  # nothing tells one fingertip from another
                 self._history = None
             return
         was_hidden, self._hidden, self._absence = self._hidden, False, Status.NO_FRAMES
-        longest = LONGEST_ABSENCE if sample.view == "face" and sample.take else LONGEST_GAP
+        longest = LONGEST_ABSENCE if sample.view == "face" and sample.take else _longest_gap(sample.view)
         if not history or (history.view, history.take) != (sample.view, sample.take) or t - history.latest > longest:
-            history = self._history = History(t, sample)
+            history = self._history = (BeatHistory if sample.view == "beats" else History)(t, sample)
             self._gatherer, self._evidence = Gatherer(), None
             self.visit += 1
         if was_hidden or (self._frame_times and t - self._frame_times[-1] > 2 * LONGEST_GAP):
@@ -60,12 +71,12 @@ class Subject:
 
     def tick(self, t: float) -> None:
         history = self._history
-        if history is None or t - history.latest > LONGEST_GAP or self._hidden:
+        if history is None or t - history.latest > _longest_gap(history.view) or self._hidden:
             self.window, self.obstacle = None, self._absence
             return
         self.seen_for = t - history.started
         window = history.window()
-        self.obstacle = gate.obstacle(window, self._fps())
+        self.obstacle = None if history.view == "beats" else gate.obstacle(window, self._fps())
         if t.is_integer() and self.obstacle in (Status.TOO_DARK, Status.SATURATED):
             self._history, self._absence = None, self.obstacle or self._absence
         elif t.is_integer():
@@ -75,3 +86,7 @@ class Subject:
     def _fps(self) -> float:
         times = self._frame_times
         return (len(times) - 1) / (times[-1] - times[0]) if len(times) > 3 else gate.LEAST_FPS
+
+
+def _longest_gap(view: View) -> float:
+    return LONGEST_PAUSE if view == "beats" else LONGEST_GAP

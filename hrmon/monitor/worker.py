@@ -1,19 +1,21 @@
 """A thread that does tasks in turn."""
 
 import queue
-import threading
 import weakref
 from collections.abc import Callable
+from functools import partial
+
+from hrmon import threads
 
 Task = Callable[[], None]
 
 
 class Worker:
-    """A daemon, unlike an executor's thread: a task that never returns cannot keep hrmon from ending."""
+    """Unlike an executor's, it cannot keep hrmon from ending with a task that never returns."""
 
     def __init__(self) -> None:
         self._tasks: queue.SimpleQueue[Task | None] = queue.SimpleQueue()
-        threading.Thread(target=_work, args=(self._tasks,), daemon=True).start()
+        threads.start(partial(_work, self._tasks), stop=partial(self._tasks.put, None))
         weakref.finalize(self, self._tasks.put, None).atexit = False
 
     def do(self, task: Task) -> None:

@@ -1,34 +1,97 @@
-"""Reading a whole file, flat out."""
+"""Reading a whole file or array, flat out, or frame by frame as a script hands them over."""
 
 import os
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
+from types import TracebackType
+from typing import Any, Self
 
 from hrmon.config.loaded import Config
+from hrmon.errors import UsageError
 from hrmon.model.reading import Reading
-from hrmon.model.samples import Observation
+from hrmon.model.samples import Frame, Observation
+from hrmon.plugins.estimator import Estimator
 from hrmon.runs.pipeline import Pipeline
-from hrmon.sources.base import Source
+from hrmon.sources.arrays import Arrays
+from hrmon.sources.base import Input
+from hrmon.sources.items import Items
 from hrmon.sources.opener import open_file
+from hrmon.sources.trace import trace_view
 
 PATIENCE = 10.0  # seconds; long, so that the output does not depend on how busy the machine is
 
 
 def analyze(
-    file: str | os.PathLike[str], estimator: str = "auto", *, settings: Mapping[str, object] | None = None
+    data: Any = None,
+    estimator: str | type[Estimator] = "auto",
+    *,
+    t: Any = None,
+    fps: float | None = None,
+    settings: Mapping[str, object] | None = None,
+    file: str | os.PathLike[str] | None = None,
 ) -> list[Reading]:
-    """A reading for each whole second, subject and estimator of a video, a trace, a recording or "demo".
+    """A reading for each whole second, subject and estimator.
 
+    `data` is the name of a video, a trace or a recording, or "demo"; `file` is another name for that. Or it is an array
+    of samples, samples × RGB, or frames × height × width × RGB, with their times `t` in seconds or their rate `fps`.
     `settings` has the keys of `--set`, as in `{"ica.solver": "jade", "faces": 2}`. The user's settings file and
-    environment are not read. Raises `HrmonError` for a bad file or setting.
+    environment are not read. Raises `HrmonError` for bad data or a bad setting.
     """
-    config = Config(None, {**(settings or {}), "estimator": estimator}, warnings.warn, isolated=True)
-    with closing(open_file(os.fspath(file), config)) as source:
+    config = script_config(estimator, {**(settings or {}), **({} if fps is None else {"fps": fps})})
+    data = file if data is None else data
+    if not isinstance(data, str | os.PathLike):
+        return list(readings_of(Arrays(data, t, config.general.fps, trace_view(config.general.mode)), config))
+    if t is not None:
+        raise UsageError("t belongs to an array, and a file has its own times.", "Leave it out, or give fps.")
+    with closing(open_file(os.fspath(data), config)) as source:
         return list(readings_of(source, config))
 
 
-def readings_of(source: Source, config: Config, tap: Callable[[Observation], None] | None = None) -> Iterator[Reading]:
+class Monitor:
+    """Frames or samples in, readings out. It gives the numbers that the same frames give from a file."""
+
+    def __init__(
+        self, estimator: str | type[Estimator] = "auto", *, settings: Mapping[str, object] | None = None
+    ) -> None:
+        config = script_config(estimator, settings)
+        self._items = Items(trace_view(config.general.mode))
+        self._pipeline: Pipeline | None = Pipeline(_Pushed(), config, PATIENCE)
+
+    def push(self, frame_or_sample: Any, t: float) -> list[Reading]:
+        """A number, R, G and B, or a picture of height × width × RGB, at `t` seconds. Returns the new readings."""
+        if self._pipeline is None:
+            raise UsageError("This monitor is closed.", "Make a new one.")
+        readings = self._pipeline.feed(self._pipeline.observe(self._items.of(frame_or_sample, t)))
+        return [reading for reading in readings if reading.t.is_integer()]
+
+    def close(self) -> None:
+        """Forget everything seen, and end the estimators' threads."""
+        self._pipeline = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
+        self.close()
+
+
+class _Pushed(Input):
+    name = ""
+
+    def read(self) -> Iterator[Frame | Observation]:
+        return iter(())
+
+
+def script_config(estimator: str | type[Estimator], settings: Mapping[str, object] | None) -> Config:
+    """A script means the same everywhere, whatever the user's settings are."""
+    flags = {**(settings or {}), "estimator": estimator if isinstance(estimator, str) else "auto"}
+    return Config(None, flags, warnings.warn, isolated=True, own=None if isinstance(estimator, str) else estimator)
+
+
+def readings_of(source: Input, config: Config, tap: Callable[[Observation], None] | None = None) -> Iterator[Reading]:
     pipeline = Pipeline(source, config, PATIENCE)
     for item in source.read() if tap else source.read_flat_out():
         observation = pipeline.observe(item)

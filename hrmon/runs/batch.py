@@ -28,6 +28,7 @@ class Outcome:
     error: HrmonError | None = None
     warnings: list[str] = field(default_factory=list)
     epoch: float | None = None
+    label: str = ""  # the source's name, which its readings carry
     pieces: dict[tuple[int, str], list[Array]] = field(default_factory=dict)
 
     def waveform(self, subject: int, estimator: str) -> Array:
@@ -75,6 +76,7 @@ def _analyse_elsewhere(name: str, values: dict[str, object], signals: bool) -> O
     warnings: list[str] = []
     with redirect_stdout(sys.stderr):
         config = Config(None, values, warnings.append, isolated=True)
+    config.note = warnings.append
     return replace(_analyse(name, config, signals, lambda _: None, None), warnings=warnings)
 
 
@@ -84,7 +86,7 @@ def _analyse(name: str, config: Config, signals: bool, progress: Progress, recor
         with ExitStack() as stack:
             stack.enter_context(redirect_stdout(sys.stderr))  # a plugin's prints are not data
             source = stack.enter_context(closing(open_file(name, config)))
-            outcome.epoch = source.epoch
+            outcome.epoch, outcome.label = source.epoch, source.name
             tap: Callable[[Observation], None] | None = None
             if record:
                 recorder = Recorder(record, source.subjects or config.general.faces, simulated=source.simulated)

@@ -12,10 +12,11 @@ from hrmon.config.loaded import Config
 from hrmon.errors import OPENCV_PACKAGES, HrmonError, SourceError
 from hrmon.evidence.gate import LEAST_FPS
 from hrmon.model.samples import Frame
-from hrmon.sources.base import Source
+from hrmon.sources.base import Input
 from hrmon.sources.opener import open_source
+from hrmon.sources.pi.program import ON_A_PI, camera_modules, is_a_pi
 
-PACKAGES = ("hrmon", "numpy", "scipy", "scikit-learn", "textual", "matplotlib", *OPENCV_PACKAGES)
+PACKAGES = ("hrmon", "numpy", "scipy", "scikit-learn", "textual", "bleak", "matplotlib", *OPENCV_PACKAGES)
 SECONDS = 5
 
 
@@ -38,7 +39,7 @@ def installation() -> Iterator[Finding]:
     if len(clashing := [name for name in OPENCV_PACKAGES if name in versions]) > 1:
         yield Finding("OpenCV", f"{' and '.join(clashing)} overwrite each other", mend)
     try:
-        from hrmon.sources.camera import list_cameras
+        from hrmon.sources import cameras
         from hrmon.vision.detect import find_faces
 
         find_faces(np.zeros((32, 32, 3), np.uint8), 32)
@@ -46,8 +47,14 @@ def installation() -> Iterator[Finding]:
         yield Finding("face detector", "cannot be loaded", mend)
         return
     yield Finding("face detector", "works")
-    cameras = ", ".join(f"{index}: {name}" for index, name in list_cameras().items())
-    yield Finding("cameras", cameras or "none found; `hrmon live phone` and files need none")
+    found = ", ".join(f"{index}: {name}" for index, name in cameras.list_cameras().items())
+    if not found and (refusal := cameras.forbidden()):
+        yield Finding("cameras", refusal.cause, refusal.remedy)
+    else:
+        yield Finding("cameras", found or "none found; `hrmon live phone` and files need none")
+    if is_a_pi():
+        modules = ", ".join(f"pi:{number} ({name})" for number, name in camera_modules())
+        yield Finding("camera modules", f"{modules or 'none found'}. {ON_A_PI}")
 
 
 def source(spec: str, config: Config) -> Iterator[Finding]:
@@ -61,15 +68,18 @@ def source(spec: str, config: Config) -> Iterator[Finding]:
         yield Finding("source", "the stream does not answer" if "://" in spec else error.cause, error.remedy)
 
 
-def _watch(opened: Source) -> Iterator[Finding]:
+def _watch(opened: Input) -> Iterator[Finding]:
     times, levels = [], []
     for item in opened.read():
         if isinstance(item, Frame):
             levels.append(item.image[::8, ::8].mean(axis=(0, 1)).max())
         if isinstance(item, Frame) or item.samples:
-            times.append(item.t)
+            times += [item.t, *([] if isinstance(item, Frame) or item.more is None else item.more[:, 0])]
         if item.t > SECONDS:
             break
+    if not opened.has_colours:
+        yield Finding("strap", opened.state, "Wet it, and wear it snugly." * (len(times) < 3))
+        return
     if len(times) < 3:
         yield Finding("frame rate", f"{len(times)} frames in {SECONDS} s", "Check the cable, and close other programs.")
         return

@@ -9,14 +9,14 @@ from hrmon.config.schema import MagnifySettings
 from hrmon.errors import OutputError, UsageError
 from hrmon.model.samples import Frame
 from hrmon.sources import opencv
-from hrmon.sources.base import Source
+from hrmon.sources.base import Input
 from hrmon.vision.magnifier import Magnifier
 
 CODECS = {".mp4": "mp4v", ".mov": "mp4v", ".mkv": "mp4v", ".avi": "MJPG", ".webm": "VP80"}
 
 
 def magnify_video(
-    source: Source, path: Path, settings: MagnifySettings, progress: Callable[[float | None], None]
+    source: Input, path: Path, settings: MagnifySettings, progress: Callable[[float | None], None]
 ) -> None:
     """The file appears only when it is whole."""
     codec = CODECS.get(path.suffix.lower())
@@ -37,7 +37,7 @@ def magnify_video(
 
 
 def _write(
-    source: Source, path: Path, codec: str, magnifier: Magnifier, progress: Callable[[float | None], None]
+    source: Input, path: Path, codec: str, magnifier: Magnifier, progress: Callable[[float | None], None]
 ) -> int:
     writer, written, fps = cv2.VideoWriter(), 0, round(source.fps, 2)
     try:

@@ -6,23 +6,28 @@ from typing import TYPE_CHECKING
 
 from hrmon.arrays import Array
 from hrmon.config.loaded import Choice, Config
+from hrmon.errors import SourceError
+from hrmon.formats.times import DAY
 from hrmon.model.reading import Reading
 from hrmon.model.samples import Frame, Observation
 from hrmon.model.window import REGIONS
 from hrmon.monitor.monitor import Monitor
-from hrmon.sources.base import Source
+from hrmon.sources.base import Input
 
 if TYPE_CHECKING:
     from hrmon.vision.observer import Observer
 
+LONG_GAP = 10.0  # seconds
+
 
 class Pipeline:
-    def __init__(self, source: Source, config: Config, patience: float) -> None:
+    def __init__(self, source: Input, config: Config, patience: float) -> None:
         """`patience` is how many seconds an estimator is waited for."""
         self._source, self._config = source, config
         self.subjects = source.subjects or config.general.faces
         self._monitor = Monitor(config, config.choices(), self.subjects, patience)
         self._observer: Observer | None = None
+        self._latest = self._empty = 0.0
 
     def observe(self, item: Frame | Observation) -> Observation:
         if isinstance(item, Observation):
@@ -34,6 +39,15 @@ class Pipeline:
         return self._observer.observe(item, crops=self._monitor.wants_crops)
 
     def feed(self, observation: Observation) -> list[Reading]:
+        gap, self._latest = observation.t - self._latest, max(observation.t, self._latest)
+        if gap > LONG_GAP and self._source.live:  # a live source reports its silences, so the computer was asleep
+            self._monitor.skip_to(observation.t)
+        elif gap > LONG_GAP:
+            self._empty += gap
+            if self._empty > DAY:
+                raise SourceError(
+                    f"The gaps in '{self._source.name}' add up to over a day.", "Check its times, or give --fps."
+                )
         return self._labelled(self._monitor.feed(observation))
 
     def select(self, choices: Sequence[Choice]) -> list[Reading]:

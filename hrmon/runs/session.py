@@ -11,13 +11,16 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from hrmon.config.loaded import Choice, Config
-from hrmon.errors import HrmonError, OutputError
+from hrmon.errors import HrmonError, OutputError, UsageError
 from hrmon.formats.recording import Recorder
+from hrmon.formats.reference import Reference
 from hrmon.model.reading import Reading
 from hrmon.model.samples import Frame, Observation
+from hrmon.runs.analysis import PATIENCE as FILE_PATIENCE
 from hrmon.runs.pipeline import Pipeline
+from hrmon.runs.truth import Scorecard, StrapTruth, TruthFiles
 from hrmon.sinks.dispatch import Dispatcher
-from hrmon.sources.base import Source
+from hrmon.sources.base import Input
 
 PATIENCE = 0.25  # seconds; a camera's backlog holds that much
 RECALL = 60  # seconds before the key press with which a recording starts, so that its replay is warmed up
@@ -28,10 +31,14 @@ Step = tuple[Frame | Observation | None, list[Reading]]
 class Session:
     """`run` belongs to one thread. The other methods may be called from any, and return at once."""
 
-    def __init__(self, source: Source, config: Config, sinks: Dispatcher, speed: float = 1.0) -> None:
+    def __init__(self, source: Input, config: Config, sinks: Dispatcher, speed: float = 1.0) -> None:
         self.source, self.config, self.sinks, self._speed = source, config, sinks, speed
-        self.pipeline = Pipeline(source, config, PATIENCE)
+        self.pipeline = Pipeline(source, config, PATIENCE if source.live else FILE_PATIENCE)
         self.recorder: Recorder | None = None
+        self.strap: StrapTruth | None = None
+        self.scorecard = Scorecard(source.true_bpm) if source.simulated else None
+        self.has_reference = False
+        self._truth_files: TruthFiles | None = None
         self.view = ""  # what was last in view
         self.ended = False  # by itself
         self.paused = False  # holds a file; a live source goes on
@@ -43,6 +50,16 @@ class Session:
     def stop(self) -> None:
         self.stopped = True
 
+    def compare_with(self, truth: Reference | StrapTruth) -> None:
+        """Before `run`. It is the first subject's."""
+        self.has_reference = True
+        self.strap = truth if isinstance(truth, StrapTruth) else None
+        self.scorecard = Scorecard(lambda t, subject: truth.bpm.get(round(t)) if subject == 1 else None)
+
+    def now(self) -> float:
+        """The source's time."""
+        return self.source.now() if self.source.live else (time.monotonic() - self._zero) * self._speed
+
     def select(self, choices: Sequence[Choice]) -> None:
         self._requests.put(lambda: self.pipeline.select(choices))
 
@@ -51,8 +68,15 @@ class Session:
 
     def record(self, path: Path) -> None:
         """Start recording now. Only before `run`, or in its thread."""
+        if not self.source.has_colours:
+            raise UsageError(
+                "A strap has no colours to record.", "Log it with --output, or use it as --reference strap."
+            )
         origin = math.floor(self._recent[0].t) if self._recent else 0
+        if self.strap:
+            TruthFiles.beside(path)  # before anything is written
         self.recorder = Recorder(path, self.pipeline.subjects, simulated=self.source.simulated, origin=origin)
+        self._truth_files = TruthFiles(path, self.strap, origin) if self.strap else None
         for observation in self._recent:
             self.recorder.write(observation)
 
@@ -60,6 +84,8 @@ class Session:
         """Each frame with the readings that it brought, until the source or the duration ends, or `stop`."""
         self._started = self._zero = time.monotonic()
         end = duration or math.inf
+        if self.strap:
+            self.strap.follow(self.now)
         try:
             for item in self.source.read():
                 yield from self._wait_for(item.t)
@@ -102,6 +128,8 @@ class Session:
         readings = [replace(r, time=self._utc(r.t)) for r in self.pipeline.feed(observation) if r.t <= end]
         if readings:
             self.source.show(readings)
+            if self.scorecard:
+                self.scorecard.add(readings)
             self.sinks.send([reading for reading in readings if reading.t.is_integer()])
         return readings
 
@@ -119,6 +147,8 @@ class Session:
         try:
             if self.recorder:
                 self.recorder.write(observation)
+                if self._truth_files and len(self._recent) > 1 and int(observation.t) > int(self._recent[-2].t):
+                    self._truth_files.write()
         except OutputError as error:
             self.config.warn(f"Recording stopped. {error}")
             self._end_recording()
@@ -140,3 +170,5 @@ class Session:
         if recorder:
             with suppress(OutputError):  # the failed write has been reported
                 recorder.close()
+                if self._truth_files:
+                    self._truth_files.write()

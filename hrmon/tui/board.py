@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 
 from hrmon.arrays import Image
 from hrmon.dsp.beats import Beat
-from hrmon.formats.reference import Reference
 from hrmon.formats.summary import Summaries, closing_words
 from hrmon.model.reading import Reading
 from hrmon.model.status import Status
-from hrmon.sources.base import Source
+from hrmon.runs.session import Session
+from hrmon.runs.truth import Scorecard, Tally
 
 TREND_SECONDS = 600
+STRAP_DELAY = 6  # seconds
 WAVE_DELAY = 1.2  # seconds; readings come once a second, so this lets the wave scroll smoothly
 
 
@@ -22,13 +23,11 @@ class Record:
     latest: Reading
     rates: deque[tuple[float, float | None]] = field(default_factory=lambda: deque(maxlen=TREND_SECONDS))
     beats: deque[Beat] = field(default_factory=lambda: deque(maxlen=240))
-    error_sum: float = 0.0
-    error_count: int = 0
 
 
 class Board:
-    def __init__(self, source: Source, reference: Reference | None, subjects: int) -> None:
-        self.source, self.reference, self.subjects = source, reference, subjects
+    def __init__(self, session: Session) -> None:
+        self.source, self.subjects, self._session = session.source, session.pipeline.subjects, session
         # Set by the keys:
         self.subject = 1
         self.labels: list[str] = []  # those in view, of which `label` is the chosen one
@@ -52,15 +51,31 @@ class Board:
             return record
         return Record(Reading(t=0, subject=key[0], estimator=key[1], status=Status.WARMING_UP, progress=0))
 
-    def truth(self, t: float, subject: int | None = None) -> float | None:
-        subject = subject or self.subject
-        if self.reference:
-            return self.reference.bpm.get(round(t)) if subject == 1 else None
-        return self.source.true_bpm(t, subject)
+    @property
+    def scorecard(self) -> Scorecard | None:
+        return self._session.scorecard
+
+    @property
+    def has_reference(self) -> bool:
+        return self._session.has_reference
+
+    def truth(self, t: float) -> float | None:
+        return self.scorecard.true_rate(t, self.subject) if self.scorecard else None
 
     def truth_words(self, t: float) -> str:
-        truth = self.truth(t)
-        return f"{'reference' if self.reference else 'simulated: true'} {truth:.0f} bpm" if truth else ""
+        """A strap's is a few seconds old."""
+        strap = self._session.strap
+        truth = next(filter(None, (self.truth(t - back) for back in range(STRAP_DELAY if strap else 1))), None)
+        if strap:
+            return f"strap {truth:.0f} bpm" if truth else "strap: no reading"
+        return f"{'reference' if self.has_reference else 'simulated: true'} {truth:.0f} bpm" if truth else ""
+
+    def tally(self, label: str) -> Tally:
+        return self.scorecard.tallies.get((self.subject, label), Tally()) if self.scorecard else Tally()
+
+    def score_words(self) -> str:
+        tally = self.tally(self.label)
+        return f"• true · off {tally.mae:.1f} · {tally.share:.0f} % ≤5" if self.has_reference and tally.shown else ""
 
     def add(self, reading: Reading) -> None:
         record = self._records.setdefault((reading.subject, reading.estimator), Record(reading))
@@ -69,9 +84,6 @@ class Board:
             self.summaries.add(reading)
             record.rates.append((reading.t, reading.bpm))
             record.beats.extend(reading.beats)
-            if reading.bpm and (truth := self.truth(reading.t, reading.subject)):
-                record.error_sum += abs(reading.bpm - truth)
-                record.error_count += 1
 
     def closing_words(self) -> list[str]:
         return closing_words(list(self.summaries.values()), self.t)

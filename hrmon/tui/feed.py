@@ -65,7 +65,7 @@ class Feed:
             board.fps, board.picture = 0.0, None
             return
         times = self._frame_times
-        times.append(item.t)
+        times.extend([item.t] if isinstance(item, Frame) or item.more is None else [item.t, *item.more[:, 0]])
         board.fps = (len(times) - 1) / (times[-1] - times[0]) if times[-1] > times[0] else 0.0
         self._viewfinder.watch(item, magnify=board.magnify)
         width, height = board.preview_size

@@ -1,78 +1,92 @@
-"""The screen of one guided measurement. It ends by itself."""
+"""One guided measurement, and then its result."""
 
+from functools import partial
 from typing import ClassVar
 
-from textual.app import App, ComposeResult
+from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
-from textual.containers import Container, Horizontal, Vertical
+from textual.containers import Horizontal, Vertical
+from textual.screen import Screen
 from textual.widgets import Footer
 
+from hrmon.errors import HrmonError
+from hrmon.model.measurement import Measurement
+from hrmon.runs.diary import Diary
 from hrmon.runs.meter import Meter
 from hrmon.runs.session import Session
-from hrmon.text import printable
-from hrmon.tui.app import REFRESHES
+from hrmon.sources.heart import simulated_days
 from hrmon.tui.board import Board
-from hrmon.tui.feed import Feed
-from hrmon.tui.themes import THEMES
+from hrmon.tui.result import ResultScreen
+from hrmon.tui.watching import WatchingApp
+from hrmon.tui.widgets.beats import Intervals
 from hrmon.tui.widgets.gauge import Gauge
-from hrmon.tui.widgets.invitation import Invitation
 from hrmon.tui.widgets.notice import Notice
-from hrmon.tui.widgets.panel import Panel
 from hrmon.tui.widgets.preview import Preview
 from hrmon.tui.widgets.rate import Rate
 from hrmon.tui.widgets.waveform import Waveform
 
 
-class MeasureApp(App[None]):
-    TITLE = "hrmon"
-    CSS_PATH = "app.tcss"
-    ENABLE_COMMAND_PALETTE = False
-    ALLOW_SELECT = False
-    BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("q,escape", "quit", "stop without saving"),
-        Binding("ctrl+c", "quit", show=False, priority=True),
-    ]
-
-    def __init__(self, session: Session, meter: Meter) -> None:
+class MeasuringPage(Screen[None]):
+    def __init__(self, board: Board, meter: Meter) -> None:
         super().__init__()
-        self._session, self._meter = session, meter
-        self.board = Board(session.source, None, 1)
-        self.board.label = session.config.choices()[0].label
-        self.feed = Feed(session, self.board, meter.add)
-        for theme in THEMES:
-            self.register_theme(theme)
-        self.theme = f"hrmon-{session.config.general.theme}"
+        self._board, self._meter = board, meter
 
     def compose(self) -> ComposeResult:
-        board = self.board
+        board = self._board
         yield Notice(board)
         with Horizontal(id="live"):
             yield Vertical(Rate(board), Preview(board), id="left")
-            yield Vertical(Waveform(board))
-        yield Container(
-            *[Invitation(address, board.source.other_hosts) for address in [board.source.invitation] if address],
-            id="invite",
-        )
+            yield Vertical(Waveform(board), Intervals(board).add_class("for-beats"))
         yield Gauge(board, self._meter)
         yield Footer(compact=True)
 
-    def on_mount(self) -> None:
-        self._follow_board()
-        self.call_after_refresh(self.feed.start)
-        self.set_interval(1 / REFRESHES, self._follow_board)
 
-    def _follow_board(self) -> None:
-        board = self.board
-        if not self.is_running:  # the timer outlasts the widgets
-            return
-        if self._session.stopped or board.finished or board.failure:
+class MeasureApp(WatchingApp):
+    BINDINGS: ClassVar[list[BindingType]] = [Binding("q,escape", "quit", "stop without saving")]
+
+    def __init__(self, session: Session, meter: Meter) -> None:
+        super().__init__(session, meter.add)
+        self._meter, meter.may_repeat = meter, True
+        self.board.label = session.config.choices()[0].label
+        self.earlier: Measurement | None = None  # the result before "measure again"
+        self.discarded = False
+        self._result: ResultScreen | None = None
+        self.add_mode("measuring", partial(MeasuringPage, self.board, meter))
+
+    def page(self) -> str:
+        return "invite" if self.inviting and not self._meter.done else "measuring"
+
+    def follow(self) -> None:
+        meter, again = self._meter, self.session.source.wants_another()
+        if meter.timed_out or (self.board.finished and not meter.result):
             self.exit()
+        elif self._result:
+            meter.result = self._result.measurement  # with its note and tags as they are now
+            if again and self.screen is self._result:
+                self._result.dismiss("again")
+        elif meter.result and self.current_mode == "measuring":
+            self.session.paused = True
+            diary, demo = meter.diary, self.board.source.name == "demo"
+            diary = Diary([*simulated_days(meter.result), meter.result], None) if demo else diary
+            more = not self.board.finished
+            self._result = ResultScreen(
+                meter.result, diary, self.session.view, fresh=True, again=more, simulated=self.board.source.simulated
+            )
+            self.push_screen(self._result, self._leave_result)
+        self.redraw()
+
+    def _leave_result(self, choice: str | None) -> None:
+        meter, self._result, shown = self._meter, None, self._result
+        meter.result = shown.measurement if shown else meter.result
+        if choice == "again":
+            self.earlier, self.session.paused = meter.result, False
+            meter.restart()
             return
-        inviting = bool(board.source.invitation) and not board.connected
-        for part, shown in (("#invite", inviting), ("#live", not inviting), ("Gauge", not inviting)):
-            self.query_one(part).display = shown
-        while board.notices:
-            self.notify(printable(board.notices.popleft()), markup=False, timeout=8)
-        self.query_one(Notice).check()
-        for panel in self.query(Panel):
-            panel.redraw()
+        try:
+            if choice == "discard" and meter.result:
+                meter.diary.delete(meter.result)
+                self.discarded = True
+        except HrmonError as error:
+            self.board.failure = error
+        self.session.stop()
+        self.exit()

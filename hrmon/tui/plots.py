@@ -64,10 +64,16 @@ def scale_labels(low: float, high: float, height: int) -> list[str]:
     return [f"{ticks[y]:4.0f} ┤" if y in ticks else "     │" for y in range(height)]
 
 
-def trend_rows(series: Array, low: float, high: float, width: int, height: int) -> list[str]:
-    """Stretched or squeezed to the width."""
+def trend_levels(series: Array, low: float, high: float, width: int) -> Array:
+    """From 0 to 1, stretched or squeezed to the width."""
     series = np.pad(series, (0, max(SHORTEST_TREND - len(series), 0)), constant_values=np.nan)
     columns = series.repeat(width).reshape(width, -1)
     counts = np.isfinite(columns).sum(axis=1)
     means = np.nansum(columns, axis=1) / np.where(counts, counts, np.nan)
-    return bars((means - low) / (high - low), height)
+    return (means - low) / (high - low)
+
+
+def interval_limits(ms: Array) -> Array:
+    """Never so close that an even pulse looks wild."""
+    low, high = min(np.nanmin(ms), np.nanmedian(ms) - 100), max(np.nanmax(ms), np.nanmedian(ms) + 100)
+    return 50 * np.array([np.floor(low / 50), np.ceil(high / 50)])

@@ -5,11 +5,23 @@ import numpy as np
 
 from hrmon.arrays import Array, Image
 
+BAR = 12  # of 255; what a codec makes of black
 SMOOTH = 0.06  # flesh diffuses light, so no edge in the picture exceeds this share of its brightness
 
 
 def thumbnail(image: Image) -> Image:
     return cv2.resize(image, (160, 120), interpolation=cv2.INTER_NEAREST)
+
+
+def inside_bars(small: Image) -> tuple[slice, slice]:
+    """The rows and columns within the black bars that an editor may have added."""
+    if small[0, 0].max() > BAR:
+        return slice(None), slice(None)
+    spans = []
+    for lit in (small.max(axis=(1, 2)) > BAR, small.max(axis=(0, 2)) > BAR):
+        bar = min(int(lit.argmax()), int(lit[::-1].argmax()), int(0.4 * len(lit)))
+        spans.append(slice(bar + 2, -bar - 2) if bar else slice(None))  # a codec blurs the edge
+    return spans[0], spans[1]
 
 
 def is_smooth(small: Image) -> bool:

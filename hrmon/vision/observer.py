@@ -36,7 +36,7 @@ class Observer:
         crowd.follow(image, t)
         if not crowd.tracks:
             if self._is_covered(small) and not crowd.awaits(t, COVERED_AFTER):
-                return Observation.of_colour(t, "finger", finger.mean_colour(image))
+                return Observation.of_colour(t, "finger", finger.mean_colour(image))  # bars only scale the mean
             if self._mode == "finger":
                 return Observation(t, absence=Status.NO_FINGER)
             if small.max() < DARKEST:
@@ -65,6 +65,7 @@ class Observer:
         return {s: [track.outline(*box) for box in REGIONS[region]] for s, track in self._crowd.tracks.items()}
 
     def _is_covered(self, small: Image) -> bool:
+        small = small[finger.inside_bars(small)]
         plausible = self._mode == "finger" or (self._mode == "auto" and finger.is_flesh_lit(finger.mean_colour(small)))
         return plausible and finger.is_smooth(small)
 

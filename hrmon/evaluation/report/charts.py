@@ -103,10 +103,13 @@ def trend(trend: Trend) -> str:
     axes = figure.add_subplot(title=trend.title)
     days = np.array([moment.replace(tzinfo=None) for moment in trend.points], "datetime64[m]")
     axes.plot(days, list(trend.points.values()), "o", color=RED, ms=4)
+    if trend.tagged:
+        axes.plot(*zip(*trend.tagged, strict=True), "x", color="#946200")
     if trend.usual:
         axes.axhspan(*trend.usual, color=RED, alpha=0.1, lw=0)
     step = np.timedelta64(1, "h" if trend.by == "hour" else "D")
-    axes.set_xlim(days[0] - 2 * step, days[-1] + step)
+    ends = np.array([*days, *(day for day, _ in trend.tagged)], "datetime64[m]")
+    axes.set_xlim(ends.min() - 2 * step, ends.max() + step)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(axes.xaxis.get_major_locator()))  # type: ignore[no-untyped-call, unused-ignore]
     axes.margins(y=0.25)
     axes.grid(alpha=0.25)

@@ -1,12 +1,15 @@
 """The beats: their intervals over time, and each against the one before."""
 
+from textwrap import wrap
+
 import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.model.rhythm import FINGERTIP_CAN_TELL
 from hrmon.tui.glyphs import braille_dots, braille_text
-from hrmon.tui.plots import AXIS, scale_labels
-from hrmon.tui.widgets.panel import Line, Panel, centred
+from hrmon.tui.plots import AXIS, interval_limits, scale_labels
+from hrmon.tui.widgets.canvas import Line, centred
+from hrmon.tui.widgets.panel import Panel
 
 SECONDS = 60
 
@@ -35,24 +38,22 @@ class _Scatter(Panel):
 class Intervals(_Scatter):
     def draw(self, width: int, height: int) -> list[Line]:
         reading, (t, ms, early) = self.board.record().latest, self._intervals().T
-        self.titles("Beat intervals · ms", f"e early · rhythm: {reading.rhythm.words if reading.rhythm else '--'}")
+        self.titles(
+            "Beat intervals · ms",
+            "e early · " * (width > 32) + f"rhythm: {reading.rhythm.words if reading.rhythm else '--'}",
+        )
         if np.isnan(ms).all():
-            words = FINGERTIP_CAN_TELL if self.board.view == "face" and reading.bpm else "no beats yet"
-            return [[]] * (height // 2) + [centred([self.ink(words, "muted")], width)]
-        return self._plot(1 + (t - reading.t) / SECONDS, ms, early, _limits(ms), (f"{SECONDS} s ago", "now"))
+            why = {"face": FINGERTIP_CAN_TELL, "beats": "This device sends a rate, but no real intervals"}
+            words = wrap(why.get(self.board.view, "no clean beats") if reading.bpm else "no beats yet", width)
+            return [[]] * ((height - len(words)) // 2) + [centred([self.ink(line, "muted")], width) for line in words]
+        return self._plot(1 + (t - reading.t) / SECONDS, ms, early, interval_limits(ms), (f"{SECONDS} s ago", "now"))
 
 
 class Poincare(_Scatter):
     def draw(self, width: int, height: int) -> list[Line]:
         _, ms, early = self._intervals().T
-        self.titles("Poincaré · ms", "each against the last")
+        self.titles("Poincaré" + " · ms" * (width > 14), "each against the last" * (width > 24))
         if np.isnan(ms).all():
             return []
-        low, high = limits = _limits(ms)
+        low, high = limits = interval_limits(ms)
         return self._plot((ms[:-1] - low) / (high - low), ms[1:], early[1:], limits, (f"{low:.0f}", f"{high:.0f}"))
-
-
-def _limits(ms: Array) -> Array:
-    """Never so close that an even pulse looks wild."""
-    low, high = min(np.nanmin(ms), np.nanmedian(ms) - 150), max(np.nanmax(ms), np.nanmedian(ms) + 150)
-    return 100 * np.array([np.floor(low / 100), np.ceil(high / 100)])

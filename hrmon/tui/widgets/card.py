@@ -3,7 +3,8 @@
 from collections.abc import Hashable
 
 from hrmon.tui.board import Board
-from hrmon.tui.widgets.panel import Line, Panel, centred
+from hrmon.tui.widgets.canvas import Line, centred
+from hrmon.tui.widgets.panel import Panel
 from hrmon.tui.widgets.rate import quality_line, rate_text
 
 

@@ -8,8 +8,9 @@ import numpy as np
 from hrmon.arrays import Array
 from hrmon.tui.glyphs import braille_cells, braille_text
 from hrmon.tui.plots import AXIS, by_second, scale_labels
+from hrmon.tui.widgets.canvas import Line
 from hrmon.tui.widgets.comparison import letter
-from hrmon.tui.widgets.panel import Line, Panel
+from hrmon.tui.widgets.panel import Panel
 
 SHORTEST, LONGEST = 30, 120  # seconds
 

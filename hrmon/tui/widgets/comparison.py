@@ -8,11 +8,12 @@ from textual.containers import Vertical
 
 from hrmon.tui.board import WAVE_DELAY
 from hrmon.tui.plots import spectrum_axis, wave_rows, wave_times
-from hrmon.tui.widgets.panel import Line, Panel
+from hrmon.tui.widgets.canvas import Line
+from hrmon.tui.widgets.panel import Panel
 from hrmon.tui.widgets.rate import quality_line, rate_text
 from hrmon.tui.widgets.spectrum import spectrum_lines
 
-QUALITY = 18  # columns
+QUALITY, SHORT_QUALITY = 18, 12  # columns
 HEADING, TALLEST_ROW = 3, 5  # lines; the first includes the border
 
 
@@ -40,10 +41,13 @@ class Comparison(Panel):
 
     def draw(self, width: int, height: int) -> list[Line]:
         board, labels = self.board, self.board.labels
-        scored = bool(board.reference or board.source.simulated)
+        scored = bool(board.scorecard)
         self.titles("Compare" + f" · person {board.subject}" * (board.subjects > 1), board.truth_words(board.t // 1))
         name_width = min(max(9, *map(len, labels)), width // 5 - 2)
-        heading = f"    {'estimator':{name_width}} {'bpm':>3} {'quality':{QUALITY}}{' MAE' * scored}{'ms':>5} "
+        self._quality = QUALITY if width > 70 else SHORT_QUALITY
+        heading = (
+            f"    {'estimator':{name_width}} {'bpm':>3} {'quality':{self._quality}}{' MAE ≤5%' * scored}{'ms':>5} "
+        )
         wave_width = max((width - len(heading)) * 9 // 20, 2)
         spectrum_width = max(width - len(heading) - wave_width - 1, 4)
         lines = [[self.ink(f"{heading}{'pulse':{wave_width}} {spectrum_axis(spectrum_width)}", "muted")]]
@@ -69,14 +73,17 @@ class Comparison(Panel):
     def _figures(self, index: int, name_width: int, *, scored: bool) -> Line:
         label = self.board.labels[index]
         record, chosen = self.board.record(label), label == self.board.label
-        reading, (quality,) = record.latest, quality_line(self, record.latest)
-        error = f"{record.error_sum / record.error_count:4.1f}"[:4] if record.error_count else "  --"
+        reading, (quality,) = record.latest, quality_line(self, record.latest, bar=self._quality == QUALITY)
+        tally = self.board.tally(label)
+        error = ("  --" if tally.mae is None else f"{tally.mae:4.1f}"[:4]) + (
+            "  --" if tally.share is None else f"{tally.share:4.0f}"
+        )
         cost = f"{reading.cost_ms:5.{int(reading.cost_ms < 100)}f}" if reading.cost_ms else "   --"
         return [
             self.ink("▸ " if chosen else "  "),
             self.ink(f"{letter(index)} {_fitted(label, name_width)}", index % 8, bold=chosen),
             self.ink(f" {rate_text(reading):>3} ", bold=True),
-            quality._replace(text=quality.text.ljust(QUALITY)),
+            quality._replace(text=_fitted(quality.text, self._quality)),
             self.ink(error * scored),
             self.ink(f"{cost} ", "muted"),
         ]

@@ -1,10 +1,13 @@
 """A measurement's progress, and what to do to get on."""
 
 from collections.abc import Hashable
+from textwrap import wrap
 
 from hrmon.runs.meter import Meter
+from hrmon.text import printable
 from hrmon.tui.board import Board
-from hrmon.tui.widgets.panel import Line, Panel, centred
+from hrmon.tui.widgets.canvas import Line, centred
+from hrmon.tui.widgets.panel import Panel
 
 
 class Gauge(Panel):
@@ -17,7 +20,13 @@ class Gauge(Panel):
 
     def draw(self, width: int, height: int) -> list[Line]:
         good, needed, reading = self._meter.good, self._meter.needed, self.board.record().latest
-        self.titles("Measuring" if reading.bpm else "Waiting for a good signal", f"{good} of {needed} s")
+        self.titles(
+            "Measuring" if reading.bpm else "Waiting for a good signal",
+            " · ".join(filter(None, [self.board.source.state, f"{good} of {needed} s"])),
+        )
         filled = round(width * good / needed)
-        advice = self.ink("Stay as you are", "muted") if reading.bpm else self.ink(reading.hint, "fair")
-        return [[self.ink("█" * filled, "good"), self.ink("░" * (width - filled), "line")], centred([advice], width)]
+        advice, role = (
+            ("Stay as you are", "muted") if reading.bpm else (reading.hint.partition(", or choose another")[0], "fair")
+        )
+        lines = [centred([self.ink(line, role)], width) for line in wrap(printable(advice), width)]
+        return [[self.ink("█" * filled, "good"), self.ink("░" * (width - filled), "line")], *lines]

@@ -11,7 +11,8 @@ from rich.segment import Segment
 from rich.style import Style
 
 from hrmon.arrays import Array
-from hrmon.tui.widgets.panel import Line, Panel, centred
+from hrmon.tui.widgets.canvas import Line, centred
+from hrmon.tui.widgets.panel import Panel
 
 OUTLINE = Color.from_rgb(90, 255, 190)
 
@@ -20,7 +21,7 @@ class Preview(Panel):
     _picture: Array | None = None  # held, so that its id is not given to the next one
 
     def depends_on(self) -> Hashable:
-        return id(self.board.picture), self.board.magnify
+        return id(self.board.picture), self.board.magnify, self.board.preview_size
 
     def draw(self, width: int, height: int) -> list[Line]:
         board = self.board

@@ -6,7 +6,8 @@ from hrmon.model.reading import Reading
 from hrmon.model.status import Status
 from hrmon.tui.board import WAVE_DELAY
 from hrmon.tui.glyphs import big_digits, meter
-from hrmon.tui.widgets.panel import Line, Panel, centred
+from hrmon.tui.widgets.canvas import Line, centred
+from hrmon.tui.widgets.panel import Panel
 
 
 def rate_text(reading: Reading) -> str:

@@ -2,7 +2,8 @@
 
 from hrmon.model.reading import Reading
 from hrmon.tui.plots import column_of, spectrum_axis, spectrum_rows
-from hrmon.tui.widgets.panel import Line, Panel
+from hrmon.tui.widgets.canvas import Line
+from hrmon.tui.widgets.panel import Panel
 
 
 def spectrum_lines(panel: Panel, reading: Reading, width: int, height: int, role: str | int) -> list[Line]:

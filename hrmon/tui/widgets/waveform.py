@@ -6,7 +6,8 @@ import numpy as np
 
 from hrmon.tui.board import WAVE_DELAY
 from hrmon.tui.plots import wave_rows, wave_times
-from hrmon.tui.widgets.panel import Line, Panel
+from hrmon.tui.widgets.canvas import Line
+from hrmon.tui.widgets.panel import Panel
 
 
 class Waveform(Panel):

@@ -11,8 +11,9 @@ import numpy as np
 from hrmon.arrays import Array
 from hrmon.dsp.filters import moving_mean, smoothed, widened
 from hrmon.dsp.spectra import middle, refine_maxima
-from hrmon.evidence.disturbances import unspoilt
-from hrmon.evidence.lines import BPM, GAIN, SECONDS, in_band, noise_floor, power
+from hrmon.evidence.belief import SECONDS
+from hrmon.evidence.face.nuisances import unspoilt
+from hrmon.evidence.face.spectra import BPM, GAIN, in_band, noise_floor, power
 from hrmon.model.window import FS, Window
 
 FLICKER = 0.003  # relative amplitude from which a tone in the room's light is a lamp's
@@ -20,7 +21,7 @@ MULTIPLES = np.arange(1, 4)  # a codec's dead zone makes harmonics of it
 LEAK = 0.003  # how much of the lamp may survive at each of those
 WIDTH = 7  # bpm around them
 HISS = 0.002  # the same for all other rates, as it drags the picture through the levels of 8 bits
-DRIFT = 20  # seconds for each further bend in its pace, which follows the mains' frequency
+BEND_EVERY = 20  # seconds for each further bend in its pace, which follows the mains' frequency
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Lamp:
 
 def find_lamp(window: Window) -> Lamp | None:
     """The strongest tone in the room's light."""
+    if not np.ptp(window.background):
+        return None
     powers = _light_power(window.last(SECONDS))
     sizes = np.sqrt(powers) / GAIN
     top = 30 + int(sizes[30:300].argmax())
@@ -64,7 +67,7 @@ def _light_power(window: Window) -> Array:
 def _phase(light: Array, lamp: Lamp, seen: Array) -> Array:
     """A smooth curve, so that the wall's noise is not subtracted with the lamp."""
     phase = 2 * np.pi * lamp.rate / 60 / FS * np.arange(len(light))
-    bends = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(light)), 2 + int(len(light) / FS / DRIFT))
+    bends = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(light)), 2 + int(len(light) / FS / BEND_EVERY))
     ahead = np.unwrap(np.angle(smoothed(light * np.exp(-1j * phase), 1.5 * FS)))
     phase += bends @ _fit(bends, seen) @ ahead
     for _ in range(2):

@@ -1,0 +1,36 @@
+"""A strap's evidence. It has found the beats itself, so they are only counted."""
+
+import numpy as np
+
+from hrmon.dsp.beats import Beat
+from hrmon.evidence.belief import RATES, SECONDS
+from hrmon.model.window import Evidence, Window
+
+FEWEST_SECONDS = 2.5  # of intervals, from which they give a rate
+COUNTED, STATED = 1.5, 2.5  # bpm by which a count of intervals, and a device's own filtered rate, may be off
+AT_ODDS = 0.25  # the share by which a count may differ from that rate, before beats must have been missed or made up
+
+
+class BeatReader:
+    def read(self, window: Window) -> Evidence:
+        counted, stated = _count(window.beats), window.stated_bpm
+        rate = counted or (stated if window.rate_only else None)
+        probability = np.zeros(len(RATES))
+        if rate and not (counted and stated and abs(counted / stated - 1) > AT_ODDS):
+            width = COUNTED if counted else STATED
+            probability = np.exp(-0.5 * ((RATES - rate) / width) ** 2) / (width * np.sqrt(2 * np.pi))
+        return Evidence(
+            RATES.astype(float),
+            probability,
+            probability,
+            np.zeros(len(window.t)),
+            rate or 0.0,
+            "beats",
+            window.beats,
+            counted,
+        )
+
+
+def _count(beats: tuple[Beat, ...]) -> float | None:
+    intervals = [b.interval for b in beats if b.interval and b.t - b.interval > beats[-1].t - SECONDS + b.interval / 2]
+    return 60 * len(intervals) / sum(intervals) if sum(intervals) >= FEWEST_SECONDS else None

@@ -1,0 +1,71 @@
+"""Which channel to read, and which way up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrmon.arrays import Array
+from hrmon.evidence.belief import best_chance
+from hrmon.evidence.contact.inputs import LENGTH, network_inputs
+from hrmon.evidence.contact.network import find, shipped_weights, weigh
+from hrmon.evidence.contact.witnesses import Candidates, candidates, testimony
+
+RECHECK_EVERY = 8  # seconds; a trusted channel's rivals are seldom worth the network's time
+TRUSTED = 0.7  # the chance of a right rate, under which they are heard at once
+UPSIDE_DOWN = 0.6  # the slope's skewness from which a camera's processing must have turned the pulse over
+
+
+@dataclass(frozen=True)
+class Hearing:
+    """What the networks make of one channel."""
+
+    wave: Array  # the window's, rising at systole
+    found: Candidates
+    chances: Array  # of each rate, and last of no pulse
+    clarity: float  # the share of the candidates' chance that lies in sure beats
+    smoothness: float  # the slope's correlation from sample to sample, which grain lowers
+
+    @property
+    def trust(self) -> float:
+        return best_chance(self.chances[:-1])
+
+    @property
+    def merit(self) -> float:
+        """Of channels that give the rate alike, the one with the least grain times the beats best."""
+        return self.trust + self.clarity + self.smoothness / 2
+
+
+class Channels:
+    def __init__(self) -> None:
+        self._best = self._seconds = 0
+
+    def hear(self, rgb: Array) -> Hearing:
+        """Call once a second. The clearest channel speaks."""
+        lone = np.array_equal(rgb[:, 0], rgb[:, 1]) and np.array_equal(rgb[:, 0], rgb[:, 2])
+        heard = {self._best: hear(_upright(rgb[:, self._best], lone=lone))}
+        if not lone and (self._seconds % RECHECK_EVERY == 0 or heard[self._best].trust < TRUSTED):
+            rivals = (channel for channel in range(3) if channel != self._best and np.ptp(rgb[-LENGTH:, channel]))
+            heard |= {channel: hear(_upright(rgb[:, channel], lone=False)) for channel in rivals}
+            self._best = max(heard, key=lambda channel: heard[channel].merit)
+        self._seconds += 1
+        return heard[self._best]
+
+
+def hear(wave: Array) -> Hearing:
+    inputs, weights = network_inputs(wave[-LENGTH:]), shipped_weights()
+    beat_chances, hidden = find(weights, inputs)
+    beat_chances *= inputs[:, 3]
+    found = candidates(beat_chances)
+    chances = weigh(weights, *testimony(inputs, beat_chances, hidden, found))
+    clarity, slope = found.chance @ found.chance / (found.chance.sum() + 1), inputs[:, 0]
+    return Hearing(wave, found, chances, float(clarity), float(slope[1:] @ slope[:-1] / (slope @ slope + 1e-9)))
+
+
+def _upright(channel: Array, *, lone: bool) -> Array:
+    """Blood darkens a picture, and a sensor's wave may go either way. The steep side is systole."""
+    slope = channel[2:] - channel[:-2]
+    size = np.sort(np.abs(slope))[int(0.9 * len(slope))] + 1e-12
+    slope = (slope / size).clip(-1.5, 1.5)  # or one jolt would decide
+    slope -= slope.mean()
+    skewness = (slope * slope) @ slope / len(slope) / (slope.std() ** 3 + 1e-12)
+    return channel if skewness > (0 if lone else UPSIDE_DOWN) else -channel

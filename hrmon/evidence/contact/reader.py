@@ -1,0 +1,54 @@
+"""A fingertip's or a sensor's evidence, second by second."""
+
+import numpy as np
+
+from hrmon.arrays import Array
+from hrmon.dsp.beats import Beat, counted_rate
+from hrmon.dsp.spectra import middle, spectrum
+from hrmon.evidence.belief import RATES, SECONDS, Belief, best_guess
+from hrmon.evidence.contact.channels import Channels
+from hrmon.evidence.contact.train import Train
+from hrmon.model.window import Evidence, Window
+
+# The networks' chances are calibrated for one window, and successive windows share nine seconds in ten. So the belief
+# forgets, and a steady likelihood ends up counting WEIGHT / (1 - MEMORY) times: about once.
+MEMORY, WEIGHT = 0.6, 0.38
+NEVER = 1e-5  # of an even share; no rate's chance is taken to be less, since no training set holds everything
+CLEAR = 0.7  # the clarity from which single beats are given out
+BLUNT = 0.022  # of an interval: the timing error from which motion, not the heart, is what spaces the beats
+AGREEMENT = 1.5  # bpm within which the timed beats may refine the rate
+
+
+class ContactReader:
+    def __init__(self) -> None:
+        self._channels, self._train, self._belief = Channels(), Train(), Belief(np.ones(len(RATES)), MEMORY)
+        self._weight = 1.0  # nothing in the first window has been counted before
+
+    def read(self, window: Window) -> Evidence:
+        heard = self._channels.hear(window.rgb())
+        odds = (len(RATES) * heard.chances[:-1] + NEVER) / (heard.chances[-1] + NEVER)
+        probability, self._weight = self._belief.update(odds**self._weight), WEIGHT
+        rate, beats = best_guess(probability), self._train.update(heard, window.t)
+        clear = heard.clarity > CLEAR and heard.chances[-1] < 0.5 and _are_sharp(beats, rate)
+        counted = counted_rate(beats, window.t[-1], SECONDS) if clear else None
+        counted = counted if counted and abs(counted - rate) < AGREEMENT else None
+        strength = _strength(heard.wave[-int(SECONDS * window.fs) :], window.fs)
+        return Evidence(
+            RATES.astype(float),
+            probability,
+            strength,
+            heard.wave,
+            counted or rate,
+            "finger",
+            tuple(beats) if clear else (),
+            counted,
+        )
+
+
+def _are_sharp(beats: list[Beat], rate: float) -> bool:
+    return len(beats) > 2 and middle(np.array([beat.error for beat in beats]), 0.55) < BLUNT * 60 / rate
+
+
+def _strength(wave: Array, fs: float) -> Array:
+    powers = spectrum(np.diff(wave), fs, RATES[0], RATES[-1]).power
+    return powers / (middle(powers) + 1e-30)

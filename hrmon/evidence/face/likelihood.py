@@ -1,0 +1,48 @@
+"""From spectral lines to a likelihood for each rate, and what is known of the rate beforehand."""
+
+import numpy as np
+
+from hrmon.arrays import Array
+from hrmon.dsp.filters import widened
+from hrmon.evidence.belief import RATES, SECONDS
+from hrmon.evidence.face.lines import Lines
+from hrmon.evidence.face.spectra import FITTED
+
+USUAL_RATE, RATE_SPREAD = 80, 0.3  # bpm, and the deviation of its logarithm: two thirds of sitters are at 59 to 108
+SWAY = 55  # bpm under which sway and breathing make lines of their own, the more the slower
+REAL_LINE = 2.5  # the strength from which a line may own the harmonics above it
+TALLEST_HARMONIC = 2.5  # times its fundamental's amplitude
+USUAL_HARMONIC = 1.4  # times that of a sawtooth, whose n-th is 1/n of its fundamental
+OWNED = 0.8  # of a harmonic's strength, what no longer speaks for its own rate
+EVEN_ODDS = 3.3  # the strength that speaks neither for nor against a pulse: the best of five stretches of noise
+TAIL = 8  # the strength beyond which a line's odds grow only as a power, since real noise has heavy tails
+WEIGHT = 4  # that power, for one second of a full window
+
+
+def prior() -> Array:
+    return np.exp(-0.5 * (np.log(RATES / USUAL_RATE) / RATE_SPREAD) ** 2)
+
+
+def support(lines: Lines, seconds: float) -> Array:
+    """Sub-harmonic summation (Hermes 1988): each rate's own strength, and that of the lines which may be its harmonics.
+
+    Slow noise hides a pulse sooner than its harmonics. So a line also speaks for a lower rate wherever the wave there
+    is tall enough to hold its fundamental. Where that is a real line, the harmonic speaks for it alone.
+    """
+    swayed = np.minimum(RATES / SWAY, 1) ** 2 * (FITTED.start <= RATES)
+    summed, kept = lines.strength[RATES] * swayed, np.ones(len(RATES))
+    # Few cycles of a slow pulse fit a short window, so less is asked of it there.
+    is_real = np.clip(lines.strength[RATES] / (REAL_LINE * min(seconds / SECONDS, 1)) - 1, 0, 1) * (swayed > 0)
+    for multiple in (2, 3):
+        above = np.minimum(multiple * RATES, FITTED.stop)
+        height = lines.amplitude[RATES] / (lines.amplitude[above] + 1e-20) * (above < FITTED.stop)
+        owns = is_real * np.minimum(TALLEST_HARMONIC * height, 1) ** 2
+        may_hide = np.minimum(USUAL_HARMONIC * height * swayed / multiple, 1) ** 4
+        summed += np.maximum(owns, may_hide) * (lines.strength[above] - 1).clip(0) / (multiple - 1)
+        kept = np.minimum(kept, 1 - OWNED * np.interp(RATES / multiple, RATES, widened(owns, 2), left=0))
+    return summed * kept
+
+
+def likelihood(strength: Array, seconds: float) -> Array:
+    """As a multiple of that of no pulse. The shorter a window is, the more of it is new."""
+    return ((TAIL + strength) / (TAIL + EVEN_ODDS)) ** (WEIGHT * max(SECONDS / seconds, 1))

@@ -1,0 +1,1 @@
+"""Makes the beat finder's weights. See README.md in this folder."""
