@@ -48,7 +48,6 @@ MECHANISMS: dict[str, Change] = {
     "no margin alone": (lines, "ALONE", 1),
     "no hue": (lines, "_blood_like", lambda amplitudes, *_, alone: np.ones(len(amplitudes))),
     "no spread": (lines, "NO_PULSE", 0),
-    "no overtones": (lines, "OVERTONES", 0),
     "no chirps": (lines, "CHIRP", 0),
     "no sway": (likelihood, "SWAY", 1),
     "no owned harmonics": (likelihood, "TALLEST_HARMONIC", 0),

@@ -76,7 +76,9 @@ class Meter:
 
     def _finish(self) -> None:
         row = self._summary.as_row()
-        figures: dict[str, Any] = {name: row[name] for name in ("bpm", "rhythm", "rmssd_ms", "sdnn_ms", "breaths_per_min")}
+        figures: dict[str, Any] = {
+            name: row[name] for name in ("bpm", "rhythm", "rmssd_ms", "sdnn_ms", "breaths_per_min")
+        }
         result = replace(
             self._template, time=datetime.now(UTC), seconds=self.good, intervals_ms=tuple(self._intervals), **figures
         )

@@ -96,7 +96,8 @@ class VideoFile(Input):
                     f"Give the true rate: --fps {self.fps:.0f} if it plays in real time.",
                 )
             self._warn(
-                f"'{self.name}' was filmed at {filmed:g} frames a second and plays at {self.fps:.0f}. Using {filmed:g}; --fps overrules that."
+                f"'{self.name}' was filmed at {filmed:g} frames a second and plays at {self.fps:.0f}. "
+                f"Using {filmed:g}; --fps overrules that."
             )
             self._stretch, self.fps = self.fps / filmed, filmed
         elif not filmed and index.looks_retimed():

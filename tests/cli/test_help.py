@@ -33,5 +33,5 @@ for estimator in (None, "auto", "ica"):
     print(*sorted({{"scipy", "scipy.signal", "sklearn"}} & set(sys.modules)))
 """
     at_first_paint, after_auto, after_ica = subprocess.check_output([sys.executable, "-c", script]).splitlines()
-    assert (at_first_paint, after_auto) == (b"", b"scipy")
+    assert at_first_paint == after_auto == b""
     assert b"sklearn" in after_ica

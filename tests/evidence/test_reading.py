@@ -103,9 +103,8 @@ def test_the_gate_can_be_turned_off():
     assert max(reading.confidence for reading in readings) < 0.5
 
 
-def test_a_rate_that_may_be_a_harmonic_is_withheld_but_not_called_impossible():
-    doubted = monitor(face_observations(T, pulse(T, 90) + pulse(T, 45)))[5:8]
-    assert all(reading.bpm is None and 0.3 < reading.confidence < 0.7 for reading in doubted)
+def test_a_harmonic_as_tall_as_its_pulse_is_not_shown():
+    assert_reads(monitor(face_observations(T, pulse(T, 90) + pulse(T, 45))), 45, since=15, share=0)
 
 
 @pytest.mark.parametrize("lamp", [0, 0.01])

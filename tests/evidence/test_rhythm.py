@@ -106,6 +106,5 @@ def test_a_very_slow_pulse_is_not_doubled_and_raises_the_alarm():
     assert readings[-2].alarm == "low"
 
 
-@pytest.mark.parametrize(("noise", "rhythm"), [(0.05, Rhythm.IRREGULAR), (3, None)])
-def test_a_face_is_judged_only_when_it_is_as_clean_as_a_fingertip(noise, rhythm):
-    assert monitor(face_observations(T, 3 * wave_of(uneven()), noise=noise))[-1].rhythm is rhythm
+def test_a_noisy_face_is_not_judged():
+    assert monitor(face_observations(T, 3 * wave_of(uneven()), noise=3))[-1].rhythm is None

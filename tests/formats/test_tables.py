@@ -69,7 +69,8 @@ def test_a_trace_reads_the_same_however_it_was_saved(style, clock, names, seed):
 @given(styles, st.sampled_from(list(CLOCKS)), st.sampled_from(["bpm", "hr", "heart rate"]))
 def test_a_reference_reads_the_same_however_it_was_saved(style, clock, name):
     path = save({"time": [CLOCKS[clock](1000 * t) for t in (10, 11, 12)], name: ["72.5", "", "74"]}, style)
-    assert read_reference(path, pytest.fail, START.timestamp()).bpm == {10: 72.5, 11: None, 12: 74}
+    between = None if name == "bpm" else 73.25  # only in hrmon's own column is an empty cell "no pulse"
+    assert read_reference(path, pytest.fail, START.timestamp()).bpm == {10: 72.5, 11: between, 12: 74}
 
 
 @given(st.one_of(st.binary(max_size=200), st.text('0123456789.,;:-e"\n\t\0 nai', max_size=200).map(str.encode)))
@@ -109,7 +110,7 @@ def test_a_single_channel_is_enough():
         ("Dear diary\n", "no table"),
         ("t,r,g,b\n", "no samples"),
         ("t,bpm\n1,70\n", "holds heart rates"),
-        ("t,r,g,b\n0,1,2,3\n0.03,1,x,3\n", "Line 3 .* 'x' is not a number"),
+        ("t,r,g,b\n0,1,2,3\n0.03,1,x,3\n0.06,1,x,3\n0.1,1,x,3\n", "ine 3.* 'x' is not a number"),
         ("t,r,g,b\n0,0,1,5,2,5,3,5\n", "decimal commas"),
         ("t,r,g,b\n5,1,2,3\n5.03,1,2,3\n5.06,1,2,3\n0,1,2,3\n", "earlier than the line before"),
         ("t,r,g,b\n1,1,2,3\n2,1,2,3\n3,1,2,3\n", "unit is unclear"),

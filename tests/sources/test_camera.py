@@ -1,6 +1,8 @@
 """Cameras, through a stand-in for OpenCV's V4L2 capture, and streams, through a real server on loopback."""
 
+import errno
 import signal
+import struct
 import sys
 import threading
 import time
@@ -16,22 +18,37 @@ import pytest
 
 from hrmon import HrmonError, Status
 from hrmon.model.samples import Frame
-from hrmon.sources import camera, capture, stream
+from hrmon.sources import cameras, device, stream
 from hrmon.sources.exposure import ExposureLock
 from hrmon.sources.opener import open_source
 from support.camera import AUTOMATIC, Webcam
 from support.program import refusal, running, wait_until
 from support.signals import configured
 
+CAPTURE, OUTPUT, METADATA = 0x1, 0x2, 0x800000
+
 
 @pytest.fixture
 def webcam(monkeypatch, tmp_path):
-    device = Webcam()
-    monkeypatch.setattr(cv2, "VideoCapture", device.open)
-    monkeypatch.setattr(camera, "BACKEND", cv2.CAP_V4L2)
-    monkeypatch.setattr(camera, "DEVICES", tmp_path)
-    monkeypatch.setattr(capture, "FIRST_WAIT", 0.05)
-    return device
+    stand_in = Webcam()
+    monkeypatch.setattr(cv2, "VideoCapture", stand_in.open)
+    monkeypatch.setattr(cameras, "BACKEND", cv2.CAP_V4L2)
+    monkeypatch.setattr(cameras, "DEVICES", tmp_path)
+    monkeypatch.setattr(device, "FIRST_WAIT", 0.05)
+    return stand_in
+
+
+def drivers(monkeypatch, *abilities, busy=False):
+    """Nodes that answer V4L2's ioctls as the kernel does."""
+
+    def ask(node, request, _):
+        if request != cameras._QUERY_CAPABILITIES:
+            raise OSError(errno.EBUSY if busy else errno.EINVAL, "")
+        return struct.pack("16s32s36xII12x", b"uvcvideo", b"Integrated", 0x80800001, abilities[int(node.name[5:])])
+
+    for index in range(len(abilities)):
+        Path(f"video{index}").touch()
+    monkeypatch.setattr(cameras, "_ask", ask)
 
 
 def first(items, wanted):
@@ -46,18 +63,32 @@ def test_a_missing_busy_or_forbidden_camera_gets_its_own_remedy(webcam, monkeypa
     webcam.plugged = False
     with pytest.raises(HrmonError, match=r"no camera 0.*hrmon live demo.*video file"):
         open_source("0", configured())
-    Path("video0").touch()
-    with pytest.raises(HrmonError, match="busy"):
-        open_source("0", configured())
-    monkeypatch.setattr(camera.os, "access", lambda *_: False)
+    for ability, busy, cause in ((CAPTURE, True, "busy"), (CAPTURE, False, "no pictures"), (METADATA, False, "but no")):
+        drivers(monkeypatch, ability, busy=busy)
+        with pytest.raises(HrmonError, match=cause):
+            open_source("0", configured())
+    monkeypatch.setattr(cameras.os, "access", lambda *_: False)
     with pytest.raises(HrmonError, match="usermod -aG video"):
         open_source("0", configured())
 
 
+def test_only_nodes_that_capture_are_cameras(webcam, monkeypatch):
+    drivers(monkeypatch, METADATA, OUTPUT, CAPTURE)
+    assert cameras.list_cameras() == {2: "Integrated"}
+
+
+def test_a_camera_may_take_its_time_to_wake(webcam):
+    awake, read = time.monotonic() + 2.7, webcam.read
+    webcam.read = lambda: read() if time.monotonic() > awake else (time.sleep(1), (False, None))[1]
+    with closing(open_source("0", configured())) as source:
+        assert first(source.read(), is_frame)
+
+
 def test_cameras_are_listed_by_name(monkeypatch):
+    monkeypatch.setattr(cameras, "BACKEND", cv2.CAP_DSHOW)
     found = [SimpleNamespace(cam_idx=2, cam_name="Integrated")]
     monkeypatch.setattr(cv2.videoio_registry, "enumerateDevices", lambda _: found, raising=False)
-    assert camera.list_cameras() == {2: "Integrated"}
+    assert cameras.list_cameras() == {2: "Integrated"}
 
 
 def test_a_slow_reader_gets_fresh_frames_not_a_backlog(webcam):
@@ -119,7 +150,7 @@ def test_a_signal_restores_the_camera(number):
 
 
 def test_device_stamps_remove_jitter_until_they_stray():
-    stamps = capture.Stamps()
+    stamps = device.Stamps()
     arrivals = [(500.0, 1.0), (500.1, 1.17), (500.2, 1.21), (0.0, 1.3), (0.1, 1.45), (90.0, 1.5)]
     assert [stamps.time_of(*pair) for pair in arrivals] == pytest.approx([1.0, 1.1, 1.2, 1.3, 1.4, 1.5])
 

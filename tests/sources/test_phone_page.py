@@ -63,7 +63,7 @@ def test_a_whole_measurement_ends_with_a_result_that_stays(tmp_path):
         page.set_viewport_size({"width": 740, "height": 330})
         page.click("#finger")
         expect(page.locator("#seconds")).to_contain_text("of 3 s", timeout=30_000)
-        for button in page.locator("button").all():
+        for button in page.locator("button:visible").all():
             expect(button).to_be_in_viewport(ratio=1)
         expect(page.locator("#words")).to_have_text("finished", timeout=40_000)
         assert process.wait(20) == 0

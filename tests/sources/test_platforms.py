@@ -16,7 +16,7 @@ import pytest
 from hrmon import HrmonError, errors
 from hrmon.model.samples import Frame
 from hrmon.runs import checkup
-from hrmon.sources import camera
+from hrmon.sources import camera, cameras
 from hrmon.sources.opener import open_source
 from hrmon.vision import detect
 from support.camera import AUTOMATIC, Webcam
@@ -26,7 +26,7 @@ from support.signals import configured
 
 def plug(monkeypatch, device, backend=cv2.CAP_V4L2):
     monkeypatch.setattr(cv2, "VideoCapture", device.open)
-    monkeypatch.setattr(camera, "BACKEND", backend)
+    monkeypatch.setattr(cameras, "BACKEND", backend)
     return device
 
 

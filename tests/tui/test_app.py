@@ -11,6 +11,7 @@ import pytest
 from hrmon import analyze
 from hrmon.formats.reference import read_reference
 from hrmon.model.measurement import Measurement
+from hrmon.runs.diary import Diary
 from hrmon.runs.meter import Meter
 from hrmon.runs.session import Session
 from hrmon.sinks.dispatch import Dispatcher
@@ -26,8 +27,9 @@ def make_app(source, *, speed=100, comparing=False, reference=None, **settings):
     notices = []
     config = configured(notices.append, **settings)
     session = Session(open_source(str(source), config), config, Dispatcher([], config), speed)
-    truth = reference and read_reference(reference, config.warn, None)
-    return MonitorApp(session, truth, comparing=comparing, named="estimator" in settings)
+    if reference:
+        session.compare_with(read_reference(reference, config.warn, None))
+    return MonitorApp(session, comparing=comparing, named="estimator" in settings)
 
 
 def drive(app, script, size=(100, 30)):
@@ -145,9 +147,9 @@ def test_a_name_stays_text():
 
 def test_a_small_terminal_is_told_so_and_recovers(trace):
     async def script(pilot):
-        await to_the_end(pilot)
         await until(pilot, "too small")
         await pilot.resize_terminal(200, 60)
+        await to_the_end(pilot)
         await until(pilot, "Spectrum")
 
     drive(make_app(trace), script, size=(50, 12))
@@ -189,11 +191,15 @@ def test_an_uneven_pulse_gets_a_notice_and_its_beats_a_view():
 def test_a_measurement_shows_its_progress_and_ends_by_itself(trace):
     config = configured()
     session = Session(open_source(str(trace), config), config, Dispatcher([], config), 6)
-    meter = Meter(session, 9, Measurement(time=datetime.now(UTC), bpm=0, seconds=0), [])
+    meter = Meter(session, 9, Measurement(time=datetime.now(UTC), bpm=0, seconds=0), Diary([], None))
 
     async def script(pilot):
         await until(pilot, "Measuring")
         await until(pilot, "of 9 s")
+        await until(pilot, "measure again")
+        await pilot.press("t", *"coffee", "enter")
+        await until(pilot, lambda: meter.result.tags == ("coffee",))
+        await pilot.press("x")
         await until(pilot, lambda: session.stopped)
 
     drive(MeasureApp(session, meter), script)

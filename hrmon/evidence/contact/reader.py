@@ -7,6 +7,7 @@ from hrmon.dsp.beats import Beat, counted_rate
 from hrmon.dsp.spectra import middle, spectrum
 from hrmon.evidence.belief import RATES, SECONDS, Belief, best_guess
 from hrmon.evidence.contact.channels import Channels
+from hrmon.evidence.contact.spotless import with_spotless_line
 from hrmon.evidence.contact.train import Train
 from hrmon.model.window import Evidence, Window
 
@@ -16,6 +17,7 @@ MEMORY, WEIGHT = 0.6, 0.38
 NEVER = 1e-5  # of an even share; no rate's chance is taken to be less, since no training set holds everything
 CLEAR = 0.7  # the clarity from which single beats are given out
 BLUNT = 0.022  # of an interval: the timing error from which motion, not the heart, is what spaces the beats
+FLAT = 0.15  # of the usual swing; even the pause after an early beat falls further
 AGREEMENT = 1.5  # bpm within which the timed beats may refine the rate
 
 
@@ -26,10 +28,12 @@ class ContactReader:
 
     def read(self, window: Window) -> Evidence:
         heard = self._channels.hear(window.rgb())
-        odds = (len(RATES) * heard.chances[:-1] + NEVER) / (heard.chances[-1] + NEVER)
+        chances = with_spotless_line(heard.chances, heard.wave, window.rgb())
+        odds = (len(RATES) * chances[:-1] + NEVER) / (chances[-1] + NEVER)
         probability, self._weight = self._belief.update(odds**self._weight), WEIGHT
         rate, beats = best_guess(probability), self._train.update(heard, window.t)
-        clear = heard.clarity > CLEAR and heard.chances[-1] < 0.5 and _are_sharp(beats, rate)
+        probability = probability * (not _has_stopped(heard.wave, window.fs, rate))
+        clear = heard.clarity > CLEAR and chances[-1] < 0.5 and _are_sharp(beats, rate)
         counted = counted_rate(beats, window.t[-1], SECONDS) if clear else None
         counted = counted if counted and abs(counted - rate) < AGREEMENT else None
         strength = _strength(heard.wave[-int(SECONDS * window.fs) :], window.fs)
@@ -43,6 +47,14 @@ class ContactReader:
             tuple(beats) if clear else (),
             counted,
         )
+
+
+def _has_stopped(wave: Array, fs: float, rate: float) -> bool:
+    """The last ten seconds' rate is not shown for a wave that has since gone flat."""
+    span = int(fs * max(1.9, 1.3 * 60 / rate))
+    count = min(len(wave) // span, 7)
+    swings = np.ptp(wave[len(wave) - count * span :].reshape(count, span), axis=1)
+    return count > 2 and bool(swings[-1] < FLAT * middle(swings[:-1], 0.4))
 
 
 def _are_sharp(beats: list[Beat], rate: float) -> bool:

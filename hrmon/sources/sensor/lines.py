@@ -71,7 +71,9 @@ class Lines:
         self._studied += [(n, line) for n, line in lines if n > 1 or not any(map(is_datum, re.split(r"[,;\s]", line)))]
         seconds = self._arrivals[-1][1] - self._arrivals[0][1] if self._arrivals else 0
         if (seconds >= STUDIED[0] and len(self._studied) >= STUDIED[1]) or len(self._studied) >= STUDIED[2]:
-            studied, self._studied = self._studied, []
+            # A greeting is no header: it lacks the samples' separators.
+            marks = set(",;\t") & set(self._studied[-1][1]) & set(self._studied[-2][1])
+            studied, self._studied = [line for line in self._studied if marks <= set(line[1])], []
             try:
                 self._samples = SampleTable(Table(self._name, iter(studied)), self._config.general.wanted, timed=False)
             except HrmonError:
