@@ -15,7 +15,9 @@ settings.load_profile("quick")
 @pytest.fixture(autouse=True)
 def _isolated(tmp_path, monkeypatch):
     """No test sees the user's settings or data, and none can reach beyond loopback."""
-    for name in [name for name in os.environ if name.startswith(("HRMON_", "THINGSPEAK_", "MQTT_", "NO_COLOR", "FORCE_COLOR"))]:
+    for name in [
+        name for name in os.environ if name.startswith(("HRMON_", "THINGSPEAK_", "MQTT_", "NO_COLOR", "FORCE_COLOR"))
+    ]:
         monkeypatch.delenv(name)
     for name in ("XDG_CONFIG_HOME", "XDG_DATA_HOME", "WIN_PD_OVERRIDE_LOCAL_APPDATA"):
         monkeypatch.setenv(name, str(tmp_path / "home"))

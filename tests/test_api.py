@@ -15,7 +15,9 @@ T = times(15)
 RGB = fingertip(pulse(T, 75))
 
 
-@pytest.mark.parametrize("code", re.findall(r"```python\n(.*?)```", (ROOT / "docs/python-api.md").read_text("utf-8"), re.S))
+@pytest.mark.parametrize(
+    "code", re.findall(r"```python\n(.*?)```", (ROOT / "docs/python-api.md").read_text("utf-8"), re.S)
+)
 def test_the_examples_run(code, trace, capsys):
     write_reference(Path("finger.ref.csv"), 75, range(10, 20))
     exec(code, {})
@@ -36,6 +38,8 @@ def test_a_bad_array_is_refused(data, t):
 
 
 def test_the_example_source_is_read():
-    Path("mine.py").write_text(re.findall(r"```python\n(.*?)```", (ROOT / "estimators/README.md").read_text("utf-8"), re.S)[-1])
+    Path("mine.py").write_text(
+        re.findall(r"```python\n(.*?)```", (ROOT / "estimators/README.md").read_text("utf-8"), re.S)[-1]
+    )
     rows = program.rows_of(program.hrmon("analyze", "metronome:90", "--plugin", "mine.py", "--format", "csv").stdout)
     assert float(rows[-1]["bpm"]) == pytest.approx(90, abs=1)

@@ -38,7 +38,8 @@ def store():
 def test_a_measurement_is_one_object_and_is_saved_for_its_owner_alone():
     done = hrmon("measure", write_trace(Path("a.csv"), seconds=55), "--format", "json", "--note", "=1+1 <b>")
     result = json.loads(done.stdout)
-    assert ",".join(result) == "time,person,bpm,rhythm,rmssd_ms,sdnn_ms,breaths_per_min,seconds,note"
+    assert ",".join(result) == "time,person,bpm,rhythm,rmssd_ms,sdnn_ms,breaths_per_min,seconds,note,tags,usual"
+    assert result.pop("usual") is None
     assert (result["bpm"], result["rhythm"], result["seconds"]) == (pytest.approx(75, abs=1), "regular", 45)
     assert json.loads(history("--format", "json")) == [result]
     assert rows_of(history("--format", "csv"))[0]["note"] == "'=1+1 <b>"
@@ -89,7 +90,7 @@ def test_store_format_1_opens_and_a_later_one_is_left_alone():
         db.executescript((FORMATS / "measurements-1.sql").read_text("utf-8"))
         (one,) = store.all()
         assert (one.person, one.bpm, one.rhythm, one.note) == ("Zoë", 61.5, Rhythm.REGULAR, "before coffee")
-        db.execute("PRAGMA user_version = 2")
+        db.execute("PRAGMA user_version = 3")
     with pytest.raises(HrmonError, match="Upgrade"):
         store.add(one)
 

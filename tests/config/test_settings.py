@@ -6,7 +6,7 @@ import pytest
 
 from hrmon.config.loaded import Config
 from hrmon.errors import UsageError
-from support.program import hrmon
+from support.program import hrmon, running, wait_until
 from support.signals import configured
 
 EXAMPLES = Path(__file__).parents[2] / "configs"
@@ -78,7 +78,8 @@ def test_each_example_loads(path):
 def test_the_systemd_unit_runs_a_real_command():
     _, *arguments = shlex.split(re.search("ExecStart=(.*)", (EXAMPLES / "hrmon.service").read_text())[1])
     arguments[-1] = EXAMPLES / Path(arguments[-1]).name
-    assert "needs a write key" in hrmon(*arguments, "--source", "demo", status=2).stderr
+    with running(*arguments, "--source", "demo"):
+        assert wait_until(lambda: list(Path().glob("pulse-*.csv")))
 
 
 def test_settings_of_version_1_open():

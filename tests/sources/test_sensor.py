@@ -41,8 +41,7 @@ def logged_rate(source):
 
 def test_standard_input_is_read_as_a_table():
     lines = "t,ppg\n" + "".join(f"{t:.2f},{value:.1f}\n" for t, value in zip(T, WAVE, strict=True))
-    hrmon("log", "-", "--output", "log.csv", input=lines)
-    assert float(rows_of(Path("log.csv").read_text())[-3]["bpm"]) == pytest.approx(75, abs=1)
+    assert float(rows_of(hrmon("analyze", "-", input=lines).stdout)[-3]["bpm"]) == pytest.approx(75, abs=1)
 
 
 @posix_only
@@ -71,7 +70,7 @@ with open(flags["--metadata"], "w") as records:
     for frame in range(10 if "--shutter" in flags else 1000):  # once locked, it soon dies
         sys.stdout.buffer.write(bytes([128]) * (int(flags["--width"]) * int(flags["--height"]) * 3 // 2))
         sys.stdout.flush()
-        said = f"SensorTimestamp={time.monotonic_ns()}", "ExposureTime=9000", "AnalogueGain=2.0", "ColourGains=[ 1.5, 2 ]"
+        said = f"SensorTimestamp={time.monotonic_ns()}", "ExposureTime=9000", "AnalogueGain=2", "ColourGains=[ 1.5, 2 ]"
         print(*said, "", sep="\\n", file=records, flush=True)
         time.sleep(0.01)
 """

@@ -73,7 +73,7 @@ def test_oversized_frames_are_refused():
 
 @needs_ffmpeg
 def test_a_raw_stream_is_read_at_the_rate_that_it_states_or_that_is_given(face_video):
-    assert_reads(analyze(convert(face_video, "stated.h264", H264)), 84)
+    assert_reads(analyze(convert(face_video, "stated.h264", f"{H264} -x264-params force-cfr=1")), 84)
     with pytest.raises(HrmonError, match="--fps"):
         analyze(convert(face_video, "pi.mjpeg", "-q:v 2"))
     assert_reads(analyze("pi.mjpeg", settings={"fps": 30}), 84)
@@ -85,7 +85,7 @@ def test_a_given_rate_corrects_the_header(face_video):
 
 @needs_ffmpeg
 def test_slow_motion_is_undone_by_its_tag_and_else_suspected(face_video):
-    slowed = f"-vf setpts=2*PTS -r 15 {H264} -movflags use_metadata_tags"
+    slowed = f"-vf setpts=4*PTS -r 7.5 {H264} -movflags use_metadata_tags"
     with pytest.warns(UserWarning, match="filmed at 30"):
         assert_reads(analyze(convert(face_video, "a.mp4", f"{slowed} -metadata com.android.capture.fps=30")), 84)
     with pytest.warns(UserWarning, match="may be slow motion"):

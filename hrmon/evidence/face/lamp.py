@@ -43,7 +43,7 @@ def find_lamp(window: Window) -> Lamp | None:
     powers = _light_power(window.last(SECONDS))
     sizes = np.sqrt(powers) / GAIN
     top = 30 + int(sizes[30:300].argmax())
-    if sizes[top] < FLICKER or powers[top] < 30 * noise_floor(powers)[top] or sizes[top - 1] > sizes[top]:
+    if sizes[top] < FLICKER or powers[top] < 30 * noise_floor(powers[:, None])[top, 0] or sizes[top - 1] > sizes[top]:
         return None
     return Lamp(float(refine_maxima(sizes * BPM, np.array([top]))[0]), float(sizes[top]))
 

@@ -14,6 +14,7 @@ from hrmon.model.window import FS
 
 BPM = np.arange(451.0)
 BAND = 35, 240  # bpm at which the band-pass has fallen to about a half
+ARCH = 0.9  # of an arched floor, what counts: it bends towards the pulse's own line too
 FITTED = slice(36, 301)  # the rates through which the noise floor is fitted
 
 
@@ -23,8 +24,8 @@ def _band_gain(bpm: Array) -> Array:
 
 BAND_GAIN = _band_gain(BPM) + 1e-6
 GAIN = 2 * np.sin(np.pi * BPM / 60 / FS) * BAND_GAIN + 1e-9  # from a wave to its slope in band
-_POWER_LAW = np.vander(np.log(BPM.clip(FITTED.start)), 2)
-_FIT = np.linalg.pinv(_POWER_LAW[FITTED])
+_TERMS = {degree: np.vander(np.log(BPM.clip(FITTED.start) / 100), degree + 1) for degree in (1, 2)}
+_FITS = {degree: np.linalg.pinv(terms[FITTED]) for degree, terms in _TERMS.items()}
 _APART = np.abs(BPM[:, None] - BPM) * SECONDS / 60  # in units of the resolution
 _SIDE_LOBES = ((_APART <= 10) / (1 + (np.pi * _APART) ** 2) * SECONDS / 60).astype(np.float32)
 
@@ -50,18 +51,24 @@ def summed_power(slopes: Array) -> Array:
 
 
 def noise_floor(powers: Array) -> Array:
-    """The power law that runs under a spectrum's peaks, fitted to its logarithm with peaks and dips winsorised."""
-    logs = np.log((powers.T / BAND_GAIN**2).T[FITTED] + 1e-24)
-    fit = _FIT @ logs
-    for _ in range(3):
-        line = _POWER_LAW[FITTED] @ fit
-        fit = _FIT @ np.minimum(np.maximum(logs, line - 2), line + 1.3)  # an eighth of noise is beyond each
-    return (np.exp(_POWER_LAW @ fit + np.euler_gamma).T * BAND_GAIN**2).T  # noise's mean is so far over its mean log
+    """What runs under each column's peaks: a power law, or the arch that noise makes once a filter has cut it off."""
+    logs = np.log(powers[FITTED] / BAND_GAIN[FITTED, None] ** 2 + 1e-24)
+    law, arch = (_winsorised_fit(logs, degree) for degree in (1, 2))
+    floors = np.maximum(np.exp(_TERMS[1] @ law), ARCH * np.exp(_TERMS[2] @ arch) * (arch[0] < 0))
+    return floors * np.exp(np.euler_gamma) * BAND_GAIN[:, None] ** 2  # noise's mean is so far over its mean log
 
 
 def side_lobes(powers: Array) -> Array:
     """What lines leak into other rates."""
     return _SIDE_LOBES @ powers.astype(np.float32)
+
+
+def _winsorised_fit(logs: Array, degree: int) -> Array:
+    fit = _FITS[degree] @ logs
+    for _ in range(3):
+        curve = _TERMS[degree][FITTED] @ fit
+        fit = _FITS[degree] @ np.minimum(np.maximum(logs, curve - 2), curve + 1.3)  # an eighth of noise is beyond each
+    return fit
 
 
 @lru_cache(maxsize=8)

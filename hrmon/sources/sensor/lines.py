@@ -18,9 +18,8 @@ STUDIED = 2.5, 25, 4000  # the seconds and lines from which the columns are unde
 PAUSE = 1.0  # seconds of silence, as when a board restarts, after which its pace is fitted afresh
 FITTED = 30.0  # seconds of arrivals
 GARBLED = 0.2  # the share of bytes that are not text, from which the baud rate must be wrong
-_PULSE_SENSOR = re.compile(
-    r"S(?=\d+$)|[BQ]\d+$"
-)  # its sketch marks samples with S, and rates and intervals with B and Q
+# The PulseSensor sketch marks samples with S, and rates and intervals with B and Q.
+_PULSE_SENSOR = re.compile(r"S(?=\d+$)|[BQ]\d+$")
 
 
 class Lines:
