@@ -60,7 +60,7 @@ class Crowd:
         look = Look.of(image, face)
         awaited = {subject: track for subject, track in self._lost.items() if t - track.seen_at <= LONGEST_ABSENCE}
         for subject, track in sorted(awaited.items(), key=lambda item: not face.overlaps(item[1].face)):
-            if track.recognises(look):
+            if track.person.has(look):
                 self.tracks[subject] = Track(image, face, t, self._lost.pop(subject))
                 return
         # A face that is still half covered is like nobody, so a stranger must wait a moment for its place.

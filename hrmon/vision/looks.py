@@ -1,6 +1,7 @@
 """Whether a face is the one that was there moments ago. It is no recognition: nothing outlasts the visit."""
 
-from dataclasses import dataclass
+from collections import deque
+from dataclasses import dataclass, field
 from typing import Self
 
 import cv2
@@ -12,6 +13,7 @@ from hrmon.vision.detect import Face, cut_square
 SIDE, FACE_SIDE = 34, 24  # pixels: the face, with some hair and collar
 PLAY = 3  # pixels by which two boxes on one face may differ
 SAME_PERSON = 0.7
+LOOKS_KEPT = 6
 
 
 @dataclass(frozen=True)
@@ -30,3 +32,14 @@ class Look:
         match = cv2.matchTemplate(other.pattern, self.pattern[PLAY:-PLAY, PLAY:-PLAY], cv2.TM_CCOEFF_NORMED).max()
         change = self.skin - other.skin
         return float(match - 3 * change.std() - 0.5 * abs(change.mean()))
+
+
+@dataclass(frozen=True)
+class Person:
+    """What outlasts a lost track."""
+
+    first_size: float  # pixels; the unit of the head's motion
+    looks: deque[Look] = field(default_factory=lambda: deque(maxlen=LOOKS_KEPT))
+
+    def has(self, look: Look) -> bool:
+        return any(known.likeness(look) >= SAME_PERSON for known in self.looks)

@@ -62,7 +62,8 @@ class Observer:
 
     def outlines(self, region: str) -> dict[int, list[Array]]:
         """For each subject, the corners of a region's rectangles in the last frame."""
-        return {s: [track.outline(*box) for box in REGIONS[region]] for s, track in self._crowd.tracks.items()}
+        tracks = self._crowd.tracks.items()
+        return {subject: [track.placement.outline(*box) for box in REGIONS[region]] for subject, track in tracks}
 
     def _is_covered(self, small: Image) -> bool:
         small = small[finger.inside_bars(small)]
