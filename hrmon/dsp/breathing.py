@@ -39,9 +39,8 @@ def breathing_rate(wave: Array, t: Array, beats: Sequence[Beat], baseline: Array
         return None
     fastest = min(FASTEST, 30 / intervals.mean())  # each beat samples the breath once
     (rate, share), (slow, slow_share) = (_peak(cues, cutoff, fastest) for cutoff in (USUAL_CUTOFF, SLOW_CUTOFF))
-    least = (
-        CLEAR if baseline is None and len(cues) == 3 else PLAIN
-    )  # a face's faint beats, or intervals alone, tell less
+    # A face's faint beats, or intervals alone, tell less.
+    least = CLEAR if baseline is None and len(cues) == 3 else PLAIN
     if slow_share > (least if abs(2 * slow - rate) < 1 else DOMINANT):
         return slow
     return rate if share > least else None

@@ -18,21 +18,11 @@ from hrmon.text import Warn
 
 INTERVAL_NAMES = ("rr", "ibi", "rri", "nn", "interval", "intervals", "ppi")
 NAMES = (*RATE_NAMES[:4], *INTERVAL_NAMES, *RATE_NAMES[4:], *PULSE_NAMES[:5], "value")  # the likeliest first
-NOT_THE_RATE = ("min", "max", "minimum", "maximum", "lowest", "highest", "variability", "hrv", "sdnn", "resting")
-NOT_THE_RATE += (
-    "walking",
-    "zone",
-    "target",
-    "sample",
-    "sampling",
-    "respiratory",
-    "respiration",
-    "resp",
-    "breathing",
-    "pacer",
-    "confidence",
-    "quality",
-)  # type: ignore[assignment]
+NOT_THE_RATE = (
+    *("min", "max", "minimum", "maximum", "lowest", "highest", "variability", "hrv", "sdnn", "resting", "walking"),
+    *("zone", "target", "sample", "sampling", "respiratory", "respiration", "resp", "breathing", "pacer"),
+    *("confidence", "quality"),
+)
 NO_SIGNAL = (0, -1, 255, 511, 65535)  # what oximeters write for a rate while they have none
 LONGEST_STEP = 60  # seconds between rows
 MOST_ROWS = 2_000_000

@@ -11,11 +11,15 @@ from hrmon.formats.table import Table
 from hrmon.formats.times import find_clock
 
 COLOUR_NAMES = (("r", "red"), ("g", "green"), ("b", "blue"))
-PULSE_NAMES = ("ppg", "bvp", "pleth", "waveform", "wave", "ir", "infrared", "green", "g", "red", "signal", "value")
-PULSE_NAMES += ("pulse", "intensity", "brightness", "grey", "gray")  # type: ignore[assignment]
+PULSE_NAMES = (
+    *("ppg", "bvp", "pleth", "waveform", "wave", "ir", "infrared", "green", "g", "red", "signal", "value"),
+    *("pulse", "intensity", "brightness", "grey", "gray"),
+)
 RATE_NAMES = ("bpm", "hr", "heartrate", "pulserate", "pulse", "rate", "pr", "puls", "herzfrequenz")
-OTHER_NAMES = ("ecg", "ekg", "eda", "emg", "eeg", "resp", "spo2", "temp", "temperature", "battery", "ambient")
-OTHER_NAMES += ("acc", "accel", "gyro", "x", "y", "z", "rssi", "threshold", "rr", "ibi")  # type: ignore[assignment]
+OTHER_NAMES = (
+    *("ecg", "ekg", "eda", "emg", "eeg", "resp", "spo2", "temp", "temperature", "battery", "ambient"),
+    *("acc", "accel", "gyro", "x", "y", "z", "rssi", "threshold", "rr", "ibi"),
+)
 ALIKE = 0.7  # the correlation from which two waves are one pulse, seen in two lights
 
 

@@ -92,36 +92,27 @@ class _Log:
 
     def _entries(self, piece: list[tuple[int, str]]) -> Iterator[Entry]:
         rows = list(self._cells(piece))
-        if self._day_first is None and (
-            spelt := [row["time"] for _, row in rows if re.match(r"\d\d?[/-]", row["time"])]
-        ):
-            self._day_first, settled = is_day_first([row["time"] for _, row in rows], self._path.stat().st_mtime)
-            if not settled:
-                order = "day" if self._day_first else "month"
-                self._warn(
-                    f"'{spelt[0][:30]}' in '{self._path}' is read with the {order} first. Save years first to be sure."
-                )
+        if self._day_first is None:
+            self._find_order([row["time"] for _, row in rows])
         for line, row in rows:
             subject, bpm = parse_number(row["subject"]), parse_number(row["bpm"])
             t, label = moment_of(row["time"], day_first=bool(self._day_first)), row["estimator"]
+            alarm, rhythm = row["alarm"][:20].lower(), row["rhythm"][:20].lower()
+            is_named = 0 < len(label) <= LONGEST_LABEL
             if t is None:
                 self._table.drop(line, f"'{row['time'][:30]}' is not a time")
-            elif (
-                subject not in range(1, 10)
-                or bpm is None
-                or bpm < 0
-                or bpm > 999
-                or not 0 < len(label) <= LONGEST_LABEL
-            ):
-                self._table.drop(line, "its subject, estimator or rate is damaged")
+            elif subject in range(1, 10) and bpm is not None and not (bpm < 0 or bpm > 999) and is_named:
+                yield f"{subject:.0f},{label}", bpm if bpm > 0 else 0.0, alarm, t, rhythm
             else:
-                yield (
-                    f"{subject:.0f},{label}",
-                    bpm if bpm > 0 else 0.0,
-                    row["alarm"][:20].lower(),
-                    t,
-                    row["rhythm"][:20].lower(),
-                )
+                self._table.drop(line, "its subject, estimator or rate is damaged")
+
+    def _find_order(self, times: list[str]) -> None:
+        """Of day and month, where a spreadsheet has spelt the dates anew."""
+        if spelt := next((time for time in times if re.match(r"\d\d?[/-]", time)), None):
+            self._day_first, settled = is_day_first(times, self._path.stat().st_mtime)
+            if not settled:
+                order = "day" if self._day_first else "month"
+                self._warn(f"'{spelt[:30]}' in '{self._path}' is read {order} first. Save years first to be sure.")
 
     def _cells(self, piece: list[tuple[int, str]]) -> Iterator[tuple[int, dict[str, str]]]:
         if not self._is_json:

@@ -21,6 +21,7 @@ Line = tuple[int, str]
 HEAD = 4096  # lines from which a table is understood
 LONGEST_LINE = 100_000  # characters
 MOST_COLUMNS = 1000
+UNITS = "s", "sec", "seconds", "ms", "us", "μs", "ns", "min", "hhmmss", "hhmmssmmm", "bpm"
 _STAMPED = re.compile(r"\s*(\d\d:\d\d:\d\d\.\d{3}) -> ?")  # by Arduino's serial monitor
 _LABELLED = re.compile(r"([^\W\d][\w .()\[\]-]{0,30}?) ?[:=] *([-+]?[\d.]+)(?![\d:.])")  # for its plotter
 
@@ -116,8 +117,8 @@ class Table:
         if self._labelled:
             return ["time"] * self._stamped + [name for name, _ in _LABELLED.findall(self._unstamped(sample[-1])[1])]
         names = [name.lstrip("#% ") for name in above[-1]] if above else []
-        if len(above) > 1 and len(above[-2]) == len(names) and any(map(_is_unit, names)) and all(above[-2]):
-            names = [f"{name} {unit}".strip() for name, unit in zip(above[-2], names, strict=True)]
+        if len(above) > 1 and len(above[-2]) == len(names) and _are_units(names) and all(above[-2]):
+            names = list(map(_with_unit, above[-2], names))
         if self.delimiter == " " and sample and len(names) != len(self._split(sample[-1])):
             names = []  # a greeting, in words
         return ["time", *names[1:] * (len(names) > 2)] if self._stamped else names
@@ -150,20 +151,13 @@ def _delimiter(sample: list[str], first: str) -> str:
     return found or (" " if sum(len(line.split()) > 1 for line in bare) > len(bare) / 2 else ";")
 
 
-def _is_unit(cell: str) -> bool:
-    return "".join(words_of(cell)) in (
-        "s",
-        "sec",
-        "seconds",
-        "ms",
-        "us",
-        "μs",
-        "ns",
-        "min",
-        "hhmmss",
-        "hhmmssmmm",
-        "bpm",
-    )
+def _are_units(cells: list[str]) -> bool:
+    words = ["".join(words_of(cell)) for cell in cells]
+    return not any(words) or any(word in UNITS for word in words)
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return name if set(words_of(unit)) <= set(words_of(name)) else f"{name} {unit}"
 
 
 def lines_of(path: Path, *, cut: bool = False) -> Iterator[Line]:

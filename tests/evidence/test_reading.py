@@ -104,7 +104,7 @@ def test_the_gate_can_be_turned_off():
 
 
 def test_a_harmonic_as_tall_as_its_pulse_is_not_shown():
-    assert_reads(monitor(face_observations(T, pulse(T, 90) + pulse(T, 45))), 45, since=15, share=0)
+    assert_reads(monitor(face_observations(T, pulse(T, 55, harmonic=1))), 55)
 
 
 @pytest.mark.parametrize("lamp", [0, 0.01])
