@@ -35,7 +35,8 @@ def check(url: Url = None, mqtt: o.Mqtt = None, config_file: o.ConfigFile = None
 
     settings, link = _connect(url or mqtt, config_file, sets)
     link.close()
-    write_out([printable(f"Connected to {link.where}. Readings will go to {state_topic(settings, 1)}") + "\n"])
+    topic = state_topic(settings, 1, simulated=False)
+    write_out([printable(f"Connected to {link.where}. Readings will go to {topic}") + "\n"])
 
 
 @app.command(cls=Command)

@@ -171,13 +171,13 @@ def lines_of(path: Path, *, cut: bool = False) -> Iterator[Line]:
 def lines_in(raw: io.BufferedReader, name: str, *, cut: bool = False) -> Iterator[Line]:
     """A line over the limit is an error, or with `cut` is read as a damaged one."""
     # Only the numbers matter, so a title in an unknown code page may be garbled.
-    text = io.TextIOWrapper(raw, encoding_of(raw.peek(8)[:8]), errors="replace")
-    for number, line in enumerate(iter(lambda: text.readline(LONGEST_LINE + 1), ""), 1):
-        if len(line) > LONGEST_LINE and not cut:
-            cause = f"Line {number} of '{name}' is over {LONGEST_LINE:,} characters long."
-            raise SourceError(cause, "Give a table with one sample a line.")
-        if len(line) > LONGEST_LINE:
-            while line and not line.endswith("\n"):
-                line = text.readline(LONGEST_LINE)
-            line = "…\n"
-        yield number, line
+    with io.TextIOWrapper(raw, encoding_of(raw.peek(8)[:8]), errors="replace") as text:
+        for number, line in enumerate(iter(lambda: text.readline(LONGEST_LINE + 1), ""), 1):
+            if len(line) > LONGEST_LINE and not cut:
+                cause = f"Line {number} of '{name}' is over {LONGEST_LINE:,} characters long."
+                raise SourceError(cause, "Give a table with one sample a line.")
+            if len(line) > LONGEST_LINE:
+                while line and not line.endswith("\n"):
+                    line = text.readline(LONGEST_LINE)
+                line = "…\n"
+            yield number, line

@@ -47,7 +47,7 @@ def broker(port, anonymous="true"):
 @needs_broker
 def test_readings_outlast_a_restart_and_a_kill_leaves_the_will(port, monkeypatch):
     def rate():
-        return json.loads(heard.get("hrmon/box/1/state", "{}")).get("bpm")
+        return json.loads(heard.get("hrmon/box/1_simulated/state", "{}")).get("bpm")
 
     monkeypatch.setenv("HRMON_MQTT__NAME", "box")
     with running("log", "demo", "--speed", 8, "--mqtt", f"mqtt://127.0.0.1:{port}") as process:
@@ -56,6 +56,8 @@ def test_readings_outlast_a_restart_and_a_kill_leaves_the_will(port, monkeypatch
         with broker(port) as heard:
             wait_until(rate)
             device = json.loads(heard["homeassistant/device/hrmon_box_1_simulated/config"])
+            assert device["state_topic"] in heard
+            assert "hrmon/box/1/state" not in heard  # or the person's own device would show the demo
             assert len(device["components"]) == 7
             process.kill()
             wait_until(lambda: heard["hrmon/box/availability"] == "offline")

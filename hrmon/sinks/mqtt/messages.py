@@ -30,8 +30,8 @@ def availability_topic(settings: MqttSettings) -> str:
     return f"{settings.topic}/{settings.key}/availability"
 
 
-def state_topic(settings: MqttSettings, subject: int) -> str:
-    return f"{settings.topic}/{settings.key}/{subject}/state"
+def state_topic(settings: MqttSettings, subject: int, *, simulated: bool) -> str:
+    return f"{settings.topic}/{settings.key}/{subject}{'_simulated' * simulated}/state"
 
 
 def discovery_topic(settings: MqttSettings, subject: int, *, simulated: bool) -> str:
@@ -70,7 +70,7 @@ def discovery(settings: MqttSettings, subject: int, *, simulated: bool) -> str:
         {
             "device": {"identifiers": [device], "name": name, "model": "hrmon"},
             "origin": {"name": "hrmon"},
-            "state_topic": state_topic(settings, subject),
+            "state_topic": state_topic(settings, subject, simulated=simulated),
             "availability_topic": availability_topic(settings),
             "components": components,
         }

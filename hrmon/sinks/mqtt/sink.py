@@ -37,9 +37,7 @@ class MqttSink(Sink):
         # A rate that has gone, or an alarm, does not wait for its turn.
         news = not sent or (sent.alarm, sent.bpm is None) != (reading.alarm, reading.bpm is None)
         due = not sent or reading.t - sent.t >= self.settings.interval
-        if (news or due) and self._link.publish(
-            messages.state_topic(self.settings, reading.subject), messages.state(reading)
-        ):
+        if (news or due) and self._link.publish(self._state_topic(reading), messages.state(reading)):
             self._sent[reading.subject] = reading
 
     def close(self) -> None:
@@ -59,8 +57,11 @@ class MqttSink(Sink):
 
     def _clear(self) -> None:
         self._sent.clear()
-        for subject in list(self._latest):
-            self._link.publish(messages.state_topic(self.settings, subject), messages.no_state(subject))
+        for subject, reading in list(self._latest.items()):
+            self._link.publish(self._state_topic(reading), messages.no_state(subject))
+
+    def _state_topic(self, reading: Reading) -> str:
+        return messages.state_topic(self.settings, reading.subject, simulated=reading.simulated)
 
     def _announce(self) -> None:
         for subject, reading in list(self._latest.items()) if self.settings.discovery else ():
