@@ -18,7 +18,7 @@ import numpy as np
 from hrmon.config.loaded import Config
 from hrmon.evaluation.corpus import find_recordings
 from hrmon.evidence import belief, gate
-from hrmon.evidence.face import codec, lamp, likelihood, lines, nuisances, reader, witnesses
+from hrmon.evidence.face import codec, lamp, likelihood, lines, nuisances, reader, spectra, witnesses
 from hrmon.evidence.gatherer import SHORTEST
 from hrmon.formats.reference import read_reference
 from hrmon.model.reading import LEAST_CONFIDENCE
@@ -52,13 +52,15 @@ MECHANISMS: dict[str, Change] = {
     "no sway": (likelihood, "SWAY", 1),
     "no owned harmonics": (likelihood, "TALLEST_HARMONIC", 0),
     "no hidden fundamentals": (likelihood, "USUAL_HARMONIC", 0),
+    "no breath harmonics": (likelihood, "BREATH_FALL", 0),
+    "no arch": (spectra, "ARCH", 0),
     "no prior": (likelihood, "RATE_SPREAD", 100),
     "no sharpening": (belief, "SHARPENING", 1),
 }
 
 
 def halved_and_doubled() -> Iterator[tuple[str, Change]]:
-    for module in (lamp, codec, nuisances, witnesses, lines, likelihood, reader, belief):
+    for module in (lamp, codec, nuisances, witnesses, spectra, lines, likelihood, reader, belief):
         source = Path(str(module.__file__)).read_text()
         for name, value in vars(module).items():
             if type(value) in (int, float) and re.search(rf"(?m)^[A-Z_, ]*\b{name}\b[A-Z_, ]* = ", source):

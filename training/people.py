@@ -8,31 +8,8 @@ BEDSIDE = {f"bidmc{number:02}" for number in (4, 11, 15, 19, 26, 30, 34, 41, 45,
 PHONES = {"rec05", "rec09", "rec13", "rec17", "rec21"}
 # Everybody whose rhythm is scored, and every eighth of the rest.
 CHALLENGE = {
-    2,
-    7,
-    11,
-    38,
-    45,
-    68,
-    146,
-    152,
-    180,
-    238,
-    250,
-    287,
-    299,
-    352,
-    399,
-    432,
-    496,
-    516,
-    603,
-    605,
-    619,
-    639,
-    656,
-    678,
-    713,
+    *(2, 7, 11, 38, 45, 68, 146, 152, 180, 238, 250, 287, 299),
+    *(352, 399, 432, 496, 516, 603, 605, 619, 639, 656, 678, 713),
 }
 TRAINED_SOURCES = ("af", "perform", "bidmc", "cinc", "rec")
 

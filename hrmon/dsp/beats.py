@@ -12,6 +12,7 @@ from hrmon.dsp.spectra import local_maxima, middle, refine_maxima
 
 UPSAMPLING = 4
 SMOOTHING = 0.035  # seconds; about as fast as an upstroke's slope changes
+RISE = 0.27  # seconds from an upstroke to its crest, where the finder may put a very steep beat
 UPSTROKE = 0.14  # seconds of a beat on each side of its steepest point
 SHAPE_ERROR = 1.2  # times the shift that white noise would cause: most noise is slow, and moves a beat more
 TRANSIT = 0.25  # seconds that a pulse takes from the heart to the skin
@@ -52,12 +53,13 @@ def find_beats(wave: Array, t: Array, bpm: float, harmonics: float = 5) -> list[
 
 
 def time_upstrokes(wave: Array, near: Array, fs: float) -> tuple[Array, Array, Array]:
-    """For beats known to a sample or two: each one's steepest point in samples, its error in seconds, and its size."""
+    """For beats known roughly: each one's steepest point in samples, its error in seconds, and its size."""
     bell = np.exp(-0.5 * (np.arange(-4, 5) / (SMOOTHING * fs)) ** 2)
     slope = np.convolve(np.diff(wave, prepend=wave[0]), bell, "same")
     if slope[near].sum() < 0:  # the wave is upside down
         slope = -slope
-    around = (near[:, None] + np.arange(-2, 3)).clip(1, len(slope) - 2)
+    halfway = np.append(0, (near[1:] + near[:-1]) // 2)[:, None]
+    around = np.maximum(near[:, None] + np.arange(-int(RISE * fs), 3), halfway).clip(1, len(slope) - 2)
     tops = around[np.arange(len(near)), slope[around].argmax(axis=1)]
     peaked = (slope[tops] > slope[tops - 1]) & (slope[tops] >= slope[tops + 1])
     at = near.astype(float)

@@ -17,7 +17,8 @@ from hrmon.model.window import Evidence, Window
 
 SHORTEST = 4.4  # seconds; three beats of a slow pulse
 SKIN_GREEN, SKIN_BLUE = 0.4, 0.15  # of red, the least in a face under a warm lamp; a finger passes less
-DEEP = 0.008  # of the light, what a fingertip's beat takes and a face's does not
+DEEP = 0.004  # of the light, what a fingertip's beat takes and a face's does not
+DOUBT = 10  # seconds of such beats that it takes at most to outweigh their earlier absence
 
 
 class Reader(Protocol):
@@ -46,16 +47,19 @@ class Gatherer:
 
 
 class EitherReader:
-    """A colour mean that may be a face's or a fingertip's. It is a face's until it shows a fingertip's deep beats."""
+    """A colour mean that may be a face's or a fingertip's. It is a fingertip's while it mostly shows deep beats."""
 
     def __init__(self) -> None:
         self._face, self._contact, self._lead = FaceReader(), ContactReader(), 0
 
     def read(self, window: Window) -> Evidence:
         evidence = self._contact.read(window)
-        if evidence.beats and best_chance(evidence.probability) > LEAST_CONFIDENCE:
-            self._lead += 1 if _depth(evidence, window.t) > DEEP else -1
-        return evidence if self._lead > 0 else self._face.read(window)
+        believed = evidence.beats and best_chance(evidence.probability) > LEAST_CONFIDENCE
+        self._lead = self._lead + 1 if believed and _depth(evidence, window.t) > DEEP else max(self._lead - 1, -DOUBT)
+        if self._lead <= 0:
+            return self._face.read(window)
+        self._face = FaceReader()  # what it believed would be stale by its next turn
+        return evidence
 
 
 def _reader_for(window: Window) -> Reader:

@@ -22,6 +22,7 @@ JITTER = 3  # times the beats' timing error, which the changes must exceed to be
 MARGIN = 0.2  # of the unevenness, by which a verdict is harder to reach than to keep
 SKIPPED = 1.6  # times both its neighbours, from which an interval hides a beat
 CALM = 0.014  # seconds of timing error in the beats on either side, beyond which an odd one may be a jolt
+UNTIMED = 0.1  # seconds of timing error, from which a beat was inferred rather than seen
 ENOUGH = 18.0  # seconds of intervals in the window
 CONVINCED = 8  # seconds for which another verdict must be ahead
 FORGOTTEN = 20  # seconds without enough intervals, after which there is no verdict
@@ -56,7 +57,8 @@ class Judge:
         if unevenness > limit - MARGIN:
             return None
         skipped = np.flatnonzero(intervals[1:-1] > SKIPPED * np.maximum(intervals[:-2], intervals[2:])) + 1
-        self._ectopics = [when for when in self._ectopics if t - ECTOPICS_COUNT_FOR < when < beats[0].t]
+        judged_from = (beats[1].t + beats[2].t) / 2  # the window's beats are judged afresh, but for its first two
+        self._ectopics = [when for when in self._ectopics if t - ECTOPICS_COUNT_FOR < when < judged_from]
         odd = (index for index in range(2, len(beats) - 2) if beats[index].early or index in skipped)
         self._ectopics += [beats[i].t for i in odd if max(beats[i - 1].error, beats[i + 1].error) < CALM]
         needed = 1 if self.verdict is Rhythm.EARLY_BEATS else ECTOPICS
@@ -78,6 +80,7 @@ class Judge:
 
 def _unevenness(intervals: Array, errors: Array) -> float:
     """Over 1 when the intervals vary more than breathing, early beats or errors of timing can explain."""
+    intervals = np.where(np.maximum(errors, np.roll(errors, 1)) > UNTIMED, np.nan, intervals)
     known, changes = np.isfinite(intervals), np.abs(np.diff(intervals))
     if len(changes := changes[np.isfinite(changes)]) < 8:
         return 0.0

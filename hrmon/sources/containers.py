@@ -20,7 +20,7 @@ def may_be_cut_off(path: Path) -> bool:
     """A browser's WebM is written as a stream: it leaves its size open, and its duration is a guess."""
     with path.open("rb") as file:
         start = file.read(200)
-    if not start.startswith(_MATROSKA) or (at := start.find(_SEGMENT) + 4) < 4:
+    if not start.startswith(_MATROSKA) or not 4 <= (at := start.find(_SEGMENT) + 4) < len(start):
         return True
     length = 9 - start[at].bit_length()
     unknown = (1 << 7 * length) - 1

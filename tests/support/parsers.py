@@ -86,6 +86,7 @@ STARTS = {
         box(b"ftyp", b"isom", bytes(4))
         + box(b"moov", SOUND, box(b"keys", box(b"mdta", b"com.android.capture.fps")), TAG),
         bytes.fromhex("1a45dfa3801853806701ffffffffffffff"),
+        bytes.fromhex("1a45dfa38018538067"),
     ],
     phone: [b"[[0.5, 200, 60, 30], [0.53, 201, 60, 30]]", struct.pack("<dI", 1, len(JPEG)) + JPEG],
 }

@@ -13,6 +13,7 @@ SWAY = 55  # bpm under which sway and breathing make lines of their own, the mor
 REAL_LINE = 2.5  # the strength from which a line may own the harmonics above it
 TALLEST_HARMONIC = 2.5  # times its fundamental's amplitude
 USUAL_HARMONIC = 1.4  # times that of a sawtooth, whose n-th is 1/n of its fundamental
+BREATH_FALL = 0.5  # the most that a breath's third harmonic is of its second
 OWNED = 0.8  # of a harmonic's strength, what no longer speaks for its own rate
 EVEN_ODDS = 3.3  # the strength that speaks neither for nor against a pulse: the best of five stretches of noise
 TAIL = 8  # the strength beyond which a line's odds grow only as a power, since real noise has heavy tails
@@ -40,7 +41,14 @@ def support(lines: Lines, seconds: float) -> Array:
         may_hide = np.minimum(USUAL_HARMONIC * height * swayed / multiple, 1) ** 4
         summed += np.maximum(owns, may_hide) * (lines.strength[above] - 1).clip(0) / (multiple - 1)
         kept = np.minimum(kept, 1 - OWNED * np.interp(RATES / multiple, RATES, widened(owns, 2), left=0))
-    return summed * kept
+    return summed * np.minimum(kept, 1 - OWNED * _breaths_third_harmonic(lines, is_real))
+
+
+def _breaths_third_harmonic(lines: Lines, is_real: Array) -> Array:
+    """A line at 3/2 of a much taller one in the sway: both are harmonics of a breath, which lies under the band."""
+    height = lines.amplitude[RATES] / (lines.amplitude[3 * RATES // 2] + 1e-20)
+    owns = is_real * (RATES < SWAY) * np.minimum(BREATH_FALL * height, 1) ** 2
+    return np.interp(RATES * 2 / 3, RATES, widened(owns, 2), left=0)
 
 
 def likelihood(strength: Array, seconds: float) -> Array:
