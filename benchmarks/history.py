@@ -1,13 +1,17 @@
-"""What `hrmon history` costs on a month of logs, 2.6 million rows, in each format."""
+"""What `hrmon history` costs on a month of logs, 2.6 million rows, in each format; and on ten years of mornings."""
 
+import os
 import tempfile
+import time
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
-from processes import HRMON, run
+from processes import HRMON, in_terminal, run
 
 from hrmon import Reading, Rhythm, Status
 from hrmon.formats.rows import LOG_COLUMNS, csv_line, line_of, row_of
+from hrmon.formats.store import Store
+from hrmon.model.measurement import Measurement
 
 START = datetime(2026, 3, 1, tzinfo=UTC)
 
@@ -34,7 +38,22 @@ def day(form: str) -> str:
     return "".join(lines)
 
 
+def ten_years() -> float:
+    """Seconds until the screen shows them."""
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["XDG_DATA_HOME"], store = folder, Store(Path(folder, "hrmon"))
+        for back in range(3650, 0, -1):
+            when = datetime.now(UTC) - timedelta(back)
+            store.add(Measurement(time=when, bpm=60 + back % 7, rmssd_ms=40, seconds=45, intervals_ms=(987.5,) * 45))
+        started, seen = time.perf_counter(), b""
+        with in_terminal(80, 24, HRMON, "history") as (_, screen):
+            while b"RMSSD" not in seen:
+                seen += os.read(screen, 1 << 16)
+            return time.perf_counter() - started
+
+
 def main() -> None:
+    print(f"ten years of measurements: {ten_years():.2f} s")
     for form in ("csv", "jsonl"):
         with tempfile.TemporaryDirectory() as folder:
             text, logs = day(form), [Path(folder, f"{number:02}.{form}") for number in range(1, 31)]

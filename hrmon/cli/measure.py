@@ -102,16 +102,12 @@ def measure(
                         session.stop()
     if (result := meter.result) is None:
         raise meter.failure()
-    own = meter.diary.of(result.person)
+    own, demo = meter.diary.of(result.person), session.source.name == "demo"
     write_out([_json(result, own)] if form is Format.json else _card(result, own, session.view))
     if meter.unsaved:
         raise meter.unsaved
     if session.source.simulated:
-        say(
-            "The demo is simulated, and is never saved."
-            if session.source.name == "demo"
-            else "Simulated, so not saved."
-        )
+        say("The demo is simulated, and is never saved." if demo else "Simulated, so not saved.")
     elif form is Format.text:
         say("Saved. `hrmon history` shows how it moves." if save else "Not saved.")
     return None

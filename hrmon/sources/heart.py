@@ -53,7 +53,7 @@ def simulated_days(today: Measurement) -> list[Measurement]:
             today,
             time=today.time - timedelta(back),
             bpm=RESTING_BPM[0] + chance.normal(1, 3),
-            rmssd_ms=chance.lognormal(3.5, 0.2),
+            rmssd_ms=chance.lognormal(3.2, 0.2),
             tags=(),
         )
         for back in range(20, 0, -1)

@@ -45,6 +45,9 @@ class BaseApp(App[None]):
         """The mode that should show now."""
         raise NotImplementedError
 
+    def on_ready(self) -> None:
+        self.app_resume_signal.subscribe(self, lambda _: self.screen.refresh())  # after `fg` the screen is blank
+
     def on_resize(self) -> None:
         self.set_class(self.size.width < 86, "narrow")
         self.set_class(self.size.height < 24, "low")
