@@ -42,7 +42,7 @@ MECHANISMS: dict[str, Change] = {
     "no resampling": (nuisances, "RESAMPLING", 0),
     "no burst limit": (witnesses, "limit_bursts", lambda x, *_: x),
     "no own mixes": (witnesses, "LOADING", 1e3),
-    "no disagreement": (witnesses, "summed_power", lambda apart: 0),
+    "no disagreement": (witnesses, "GRAIN", 0),
     "no tone leak": (witnesses, "TONE_LEAK", 0),
     "no humps": (lines, "HUMP", 0),
     "no margin alone": (lines, "ALONE", 1),

@@ -136,10 +136,8 @@ def _beats(outcomes: Sequence["Outcome"]) -> Iterator[str]:
     yield csv_line(("t", "subject", "estimator", "interval_ms", "error_ms", "file", "early"))
     for reading in (reading for outcome in outcomes for reading in outcome.readings):
         for beat in reading.beats:
-            interval, error = (
-                beat.interval and round(1000 * beat.interval, 1),
-                round(1000 * beat.error, 1) if beat.error < math.inf else None,
-            )
+            interval = beat.interval and round(1000 * beat.interval, 1)
+            error = round(1000 * beat.error, 1) if beat.error < math.inf else None
             who = reading.subject, reading.estimator
             yield csv_line((round(beat.t, 4), *who, interval, error, reading.file, int(beat.early)))
 

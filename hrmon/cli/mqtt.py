@@ -49,9 +49,8 @@ def remove(url: Url = None, mqtt: o.Mqtt = None, config_file: o.ConfigFile = Non
     from hrmon.sinks.mqtt import messages
 
     settings, link = _connect(url or mqtt, config_file, sets)
-    for subject, simulated in (
-        product(range(1, messages.MOST_SUBJECTS + 1), (False, True)) if settings.discovery else ()
-    ):
+    subjects = range(1, messages.MOST_SUBJECTS + 1) if settings.discovery else ()
+    for subject, simulated in product(subjects, (False, True)):
         link.publish(messages.discovery_topic(settings, subject, simulated=simulated), "", retain=True)
     if not link.close(link.publish(messages.availability_topic(settings), "", retain=True)):
         raise OutputError(f"The MQTT broker at {link.where} did not confirm the removal.", "Try again.")

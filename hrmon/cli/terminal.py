@@ -51,7 +51,7 @@ def hide_native_chatter() -> None:
         # There FFmpeg may not see the log level that hrmon sets, and at some levels it prints into the data.
         sys.stdout = sys.__stdout__ = os.fdopen(os.dup(1), "w", encoding=sys.stdout.encoding, errors="replace")  # type: ignore[misc]
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    if os.name == "posix" and sys.stderr:
+    if sys.stderr:
         copy = os.fdopen(os.dup(2), "w", buffering=1, encoding=sys.stderr.encoding, errors="replace")
         sys.stderr = sys.__stderr__ = copy  # type: ignore[misc]
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)

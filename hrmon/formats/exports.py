@@ -42,11 +42,8 @@ def read_export(path: Path, warn: Warn, note: Warn) -> tuple[Array, Array, float
     if len(rows) > MOST_ROWS:
         raise SourceError(f"'{path}' has over {MOST_ROWS:,} rows.", "Cut it to the time of the recording.")
     rows, name = _of_one_kind(rows, others, column)
-    clock = (
-        Clock(table, _only(time_column, rows), LONGEST_STEP, "Export it again, with whole times.")
-        if time_column
-        else None
-    )
+    remedy = "Export it again, with whole times."
+    clock = Clock(table, _only(time_column, rows), LONGEST_STEP, remedy) if time_column else None
     t, values, rows = _numbers(table, rows, clock, column)
     what, found = _rates(table, t, values, rows, name)
     table.account(len(rows), warn)
@@ -122,11 +119,10 @@ def _rates(
         known = np.isfinite(values)
         seconds, bpm = rates_of_wave(spread_out(t[known]) - t[0], values[known], table.name)
         return "a waveform", (seconds + t[0], bpm, float(t[0]))
+    unit = 1e-3 if usual > 100 else 1.0  # of intervals
     if column.is_called(("counts", "hz", "persecond")) and usual < 5:
         values = 60 * values
-    elif not column.is_called(RATE_NAMES) and (
-        unit := 1e-3 if 260 < usual < 2500 else 1.0 if 0.26 < usual < 2.5 else 0
-    ):
+    elif not column.is_called(RATE_NAMES) and 0.26 < usual * unit < 2.5:
         return "beat intervals", rates_of_intervals(t, values * unit, table.stated.start)
     if t is None:
         raise SourceError(f"'{table.name}' has rates but no times.", "Add a column named t, with the seconds.")

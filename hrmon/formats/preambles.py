@@ -4,7 +4,7 @@ import json
 import re
 from contextlib import suppress
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import datetime
 
 from hrmon.formats.cells import parse_number
 
@@ -50,10 +50,7 @@ def _opensignals(line: str, plain: Stated) -> Stated | None:
         return None
     start = None
     with suppress(ValueError, KeyError):
-        start = (
-            datetime.strptime(f"{device['date']} {device['time']}", "%Y-%m-%d %H:%M:%S.%f")
-            .replace(tzinfo=UTC)
-            .timestamp()
-        )
+        moment = datetime.strptime(f"{device['date']} {device['time']} +0000", "%Y-%m-%d %H:%M:%S.%f %z")
+        start = moment.timestamp()
     kinds = [""] * (len(columns) - len(sensors)) + sensors
     return Stated(plain.rate, start, [f"{name} {kind}".strip() for name, kind in zip(columns, kinds, strict=False)])

@@ -101,13 +101,8 @@ class Table:
         if not data and not (len(filled) == 1 and len(cells[0]) > 1 and self.delimiter != " "):
             raise SourceError(f"'{self.name}' holds no table of numbers.", "docs/formats.md lists what hrmon reads.")
         self.header = self._names(sample, above)
-        if (
-            self.delimiter == ","
-            and 1 < len(self.header) < width
-            and len(self.header) * 2 >= width
-            and all(self.header)
-            and len(data) == width
-        ):
+        split_numbers = 1 < len(self.header) < width <= 2 * len(self.header) and len(data) == width
+        if self.delimiter == "," and split_numbers and all(self.header):
             cause = f"The lines of '{self.name}' have more cells than its header."
             raise SourceError(cause, "With decimal commas, separate the columns by semicolons.")
         self.header += [""] * (width - len(self.header))

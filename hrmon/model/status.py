@@ -69,10 +69,10 @@ GREY_HINT = "The picture has no colour, which hides most of the pulse: use a col
 
 
 def hint_for(status: Status, view: str) -> str:
-    if view == "beats" and status in (*MISFITS, Status.WEAK_SIGNAL):
-        return (
-            "A strap has no picture or wave: use auto" if status in MISFITS else "Its beats are erratic: wet the strap"
-        )
+    if view == "beats" and status in MISFITS:
+        return "A strap has no picture or wave: use auto"
+    if view == "beats" and status is Status.WEAK_SIGNAL:
+        return "Its beats are erratic: wet the strap"
     if view in ("finger", "trace") and status in _FINGER_HINTS:
         return _FINGER_HINTS[status]
     return _HINTS.get(status, "")

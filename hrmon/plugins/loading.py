@@ -105,9 +105,8 @@ class Plugins:
         if not re.fullmatch(r"[A-Za-z0-9][\w-]{0,39}", plugin.name):
             raise ValueError("a name is up to 40 letters, digits, hyphens and underscores")
         holder = (self.sources | self.sinks | self.estimators).get(plugin.name)
-        if plugin.name in self._reserved or (
-            holder and not (plugin.name in YIELDING and holder.__module__.startswith("hrmon."))
-        ):
+        yields = not holder or (plugin.name in YIELDING and holder.__module__.startswith("hrmon."))
+        if plugin.name in self._reserved or not yields:
             raise ValueError(f"the name '{plugin.name}' is taken")
         if not issubclass(plugin.Settings, Settings):
             raise TypeError("Settings must be a subclass of hrmon.Settings")

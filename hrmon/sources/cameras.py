@@ -71,10 +71,8 @@ def camera_at(node: Path) -> str | None:
     except OSError:
         return None
     abilities, name = own if whole & _PER_NODE else whole, card.rstrip(b"\0").decode(errors="replace")
-    gives_pictures = (
-        abilities & _CAPTURES and not abilities & _CONVERTS and not _PI_DRIVERS.match(driver.decode("latin-1"))
-    )
-    return (name or node.name) if gives_pictures else None
+    captures = abilities & _CAPTURES and not abilities & _CONVERTS
+    return (name or node.name) if captures and not _PI_DRIVERS.match(driver.decode("latin-1")) else None
 
 
 def is_busy(node: Path) -> bool:

@@ -38,11 +38,7 @@ class Items:
             raise SourceError(f"The sample at {t} s holds NaN or infinity.", "Leave it out, with its time.")
         if array.shape in ((), (1,), (3,)):
             return Observation.of_colour(self._time(t), self._view, np.broadcast_to(array.astype(float), 3))
-        if (
-            array.ndim != 3
-            or array.shape[2] != 3
-            or not SIDES[0] <= min(array.shape[:2]) <= max(array.shape) <= SIDES[1]
-        ):
+        if array.shape[2:] != (3,) or not all(SIDES[0] <= side <= SIDES[1] for side in array.shape[:2]):
             remedy = f"Give a number, R, G and B, or height × width × RGB with sides of {SIDES[0]} to {SIDES[1]}."
             raise SourceError(f"A sample has the shape {array.shape}.", remedy)
         if array.dtype != np.uint8:

@@ -91,10 +91,7 @@ class VideoFile(Input):
                 self._capture.release()
                 rates = f"filmed at {filmed:g} frames a second, but plays at {self.fps:.0f}"
                 cause = f"'{self.name}' is tagged as {rates}."
-                raise SourceError(
-                    cause,
-                    f"Give the true rate: --fps {self.fps:.0f} if it plays in real time.",
-                )
+                raise SourceError(cause, f"Give the true rate: --fps {self.fps:.0f} if it plays in real time.")
             self._warn(
                 f"'{self.name}' was filmed at {filmed:g} frames a second and plays at {self.fps:.0f}. "
                 f"Using {filmed:g}; --fps overrules that."

@@ -21,7 +21,7 @@ class Editor(ModalScreen[tuple[str | None, tuple[str, ...]]]):
 
     def __init__(self, measurement: Measurement, first: str) -> None:
         super().__init__()
-        self._measurement, self._first = measurement, first
+        self._measurement, self.AUTO_FOCUS = measurement, f"#{first}"  # type: ignore[misc]
 
     def compose(self) -> ComposeResult:
         with Vertical(classes="dialog", id="editor") as dialog:
@@ -31,9 +31,6 @@ class Editor(ModalScreen[tuple[str | None, tuple[str, ...]]]):
             yield Label("Tags, which keep it out of the usual range")
             tags = printable(" ".join(self._measurement.tags))
             yield Input(tags, "exercise ill coffee", id="tags", compact=True, select_on_focus=False)
-
-    def on_mount(self) -> None:
-        self.query_one(f"#{self._first}").focus()
 
     def on_input_submitted(self) -> None:
         note, tags = (self.query_one(f"#{name}", Input).value for name in ("note", "tags"))

@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from functools import partial
 from typing import ClassVar
 
-from rich.cells import set_cell_size
+from rich.text import Text
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import Horizontal
@@ -24,6 +24,8 @@ from hrmon.tui.widgets.canvas import Canvas, Line, centred
 from hrmon.tui.widgets.days import DayChart, Days
 
 SPANS = {14: "two weeks", 91: "three months", 365: "a year", 0: "all"}
+WIDE = 90  # columns from which SDNN and breathing fit
+NOTHING_YET = "No measurement is saved yet. Take one with `hrmon measure`."
 LEGEND = "● resting  × tagged  ⠒ 7-day mean"
 
 
@@ -155,43 +157,26 @@ class _Rows(Canvas):
             " · ".join(filter(None, [history.person, SPANS.get(history.span, f"{history.span} days"), count])), LEGEND
         )
         if not rows:
-            words = (
-                "None in this span: s shows more."
-                if history.own
-                else "No measurement is saved yet. Take one with `hrmon measure`."
-            )
+            words = "None in this span: s shows more." if history.own else NOTHING_YET
             return [[]] * ((height - 1) // 2) + [centred([self.ink(words, "muted")], width)]
         self._top = max(min(self._top, history.cursor), history.cursor - height + 2, 0)
-        wide = width > 90
-        heading = f"{'no.':>6} {'time':16}{'rate':>8}{'RMSSD':>7} {'rhythm':11}" + f"{'SDNN':>7}{'breath':>8} " * wide
-        lines = [[self.ink(f"{heading} tags and note"[:width] if width > 64 else f"{heading} note", "muted")]]
-        for index, m in enumerate(rows[self._top : self._top + height - 1], self._top):
-            on, role = "band" if index == history.cursor else None, "fair" if m.tags else "text"
-            rmssd, sdnn, breaths = (
-                with_unit(*one) or "--"
-                for one in ((m.rmssd_ms, " ms"), (m.sdnn_ms, " ms"), (m.breaths_per_min, "/min"))
-            )
-            figures = (
-                f"{m.bpm:4.0f} bpm{rmssd:>7} {m.rhythm.words if m.rhythm else '--':11}"
-                + f"{sdnn:>7}{breaths:>8} " * wide
-            )
-            remarks, room = (
-                printable(" ".join([*(f"#{tag}" for tag in m.tags), m.note or ""])),
-                max(width - len(heading) - 1, 1),
-            )
-            remarks = (
-                set_cell_size(remarks, room)
-                if len(remarks.rstrip()) <= room
-                else set_cell_size(remarks, room - 1) + "…"
-            )
-            start = f"{'▸' if on else ' '}{m.number:5} {m.time.astimezone():%Y-%m-%d %H:%M}"
-            lines.append(
-                [
-                    self.ink(start, "text" if on else "muted", on=on),
-                    self.ink(f"{figures} {remarks}", role, bold=bool(on), on=on),
-                ]
-            )
-        return lines
+        heading = f"{'no.':>6} {'time':16}{'rate':>8}{'RMSSD':>7} {'rhythm':11}"
+        heading += f"{'SDNN':>7}{'breath':>8} " * (width > WIDE) + (" tags and note" if width > 64 else " note")
+        shown = enumerate(rows[self._top : self._top + height - 1], self._top)
+        return [[self.ink(heading, "muted")], *(self._row(row, width, chosen=i == history.cursor) for i, row in shown)]
+
+    def _row(self, m: Measurement, width: int, *, chosen: bool) -> Line:
+        start = f"{'▸' if chosen else ' '}{m.number:5} {m.time.astimezone():%Y-%m-%d %H:%M}"
+        figures = f"{m.bpm:4.0f} bpm{with_unit(m.rmssd_ms, ' ms') or '--':>7} {m.rhythm.words if m.rhythm else '--':11}"
+        if width > WIDE:
+            figures += f"{with_unit(m.sdnn_ms, ' ms') or '--':>7}{with_unit(m.breaths_per_min, '/min') or '--':>8} "
+        remarks = Text(printable(" ".join([*(f"#{tag}" for tag in m.tags), m.note or ""])).rstrip())
+        remarks.truncate(max(width - len(start + figures) - 1, 1), overflow="ellipsis", pad=True)
+        on = "band" if chosen else None
+        return [
+            self.ink(start, "text" if chosen else "muted", on=on),
+            self.ink(f"{figures} {remarks.plain}", "fair" if m.tags else "text", bold=chosen, on=on),
+        ]
 
 
 class HistoryApp(BaseApp):

@@ -49,13 +49,8 @@ class ResultScreen(Screen[str]):
     ) -> None:
         super().__init__()
         self.measurement, self.diary, self.view, self._again = measurement, diary, view, again
-        self.fate = (
-            "simulated"
-            if simulated
-            else ("saved" if diary.store else "not saved")
-            if fresh
-            else f"no. {measurement.number}"
-        )
+        kept = "saved" if diary.store else "not saved"
+        self.fate = "simulated" if simulated else kept if fresh else f"no. {measurement.number}"
         self.simulated = simulated
 
     def compose(self) -> ComposeResult:

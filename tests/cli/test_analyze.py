@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from hrmon import HrmonError, analyze
-from support.program import hrmon, refusal, rows_of
+from support.program import ESCAPE, hrmon, refusal, rows_of
 from support.scenes import wall_frames, write_video
 from support.signals import write_trace
 
@@ -90,10 +90,10 @@ def test_the_function_raises_an_error_for_people():
 
 
 def test_a_name_is_no_formula_markup_or_escape(trace):
-    name = "=1+1 [bold]\x1b[31m.csv"
+    name = f"=1+1 [bold]{ESCAPE}[31m.csv"
     shutil.copy(trace, name)
     assert rows_of(hrmon("analyze", name, "--format", "csv").stdout)[0]["file"].startswith("'=1+1")
-    assert "=1+1 [bold]\ufffd[31m.csv" in hrmon("analyze", name).stdout
+    assert name.replace("\x1b", "\ufffd") in hrmon("analyze", name).stdout
 
 
 def test_help_loads_nothing_heavy():

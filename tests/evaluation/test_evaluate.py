@@ -1,7 +1,9 @@
 """Evaluation, reports and magnification."""
 
+import html
 import json
 import re
+import shutil
 from pathlib import Path
 
 import cv2
@@ -10,7 +12,7 @@ import pytest
 
 from hrmon.config.schema import MagnifySettings
 from hrmon.vision.magnifier import Magnifier
-from support.program import hrmon, refusal
+from support.program import WINDOWS, hrmon, refusal
 from support.signals import write_reference, write_trace
 
 
@@ -31,7 +33,7 @@ def test_estimators_are_ranked_and_a_bad_recording_is_left_out():
 
 def test_the_ubfc_layout(face_video):
     Path("subject1").mkdir()
-    Path("subject1/vid.avi").symlink_to(face_video)
+    shutil.copy(face_video, "subject1/vid.avi")
     t = np.arange(0, 14, 1 / 30)
     np.savetxt("subject1/ground_truth.txt", [np.sin(2 * np.pi * 1.4 * t), np.full_like(t, 3), t], delimiter="   ")
     assert re.search(r"pos +100.0 +100.0", hrmon("evaluate", ".", "-e", "pos").stdout)
@@ -42,10 +44,10 @@ def test_a_folder_without_references_says_what_is_needed(trace):
 
 
 def test_the_report_is_one_page_in_which_names_stay_text():
-    name = write_trace(Path("<script>alert(1)<.csv"))
+    name = write_trace(Path("&lt;script.csv" if WINDOWS else "<script>alert(1)<.csv"))  # it allows no < in a name
     truth = write_reference(Path("truth.csv"), 75, range(10, 20))
     hrmon("analyze", name, "-e", r"<b>$\x$=auto", "--reference", truth, "--report", "report.html")
-    page = Path("report.html").read_text()
+    page = Path("report.html").read_text("utf-8")
     charts = re.findall('alt="(.*?)" src="data:image/png', page)
     assert charts == [
         "Bland-Altman plot",
@@ -55,7 +57,7 @@ def test_the_report_is_one_page_in_which_names_stay_text():
     ]
     assert "by hrmon 0." in page
     assert "<dt>Gate</dt><dd>On" in page
-    assert "&lt;script&gt;" in page
+    assert html.escape(name.name) in page
     assert not re.search("<script|<b>|https?://", page)
 
 

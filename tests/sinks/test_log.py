@@ -13,7 +13,7 @@ from hrmon.runs.session import Session
 from hrmon.sinks.dispatch import Dispatcher
 from hrmon.sinks.files import CsvSink, JsonLinesSink
 from hrmon.sources.opener import open_file
-from support.program import hrmon, refusal, rows_of, running, wait_until
+from support.program import hrmon, needs_signals, refusal, rows_of, running, wait_until
 from support.signals import configured
 
 MIDNIGHT = datetime(2031, 5, 2, tzinfo=UTC)
@@ -71,6 +71,7 @@ def test_a_date_pattern_gives_a_file_a_day():
     assert [logged(f"logs/100% 2031-05-0{day}.csv") for day in (1, 2)] == [[1, 2], [3, 4]]
 
 
+@needs_signals
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_it_cleanly(number):
     with running(*ENDLESS) as process:
@@ -140,6 +141,7 @@ def test_a_duration_ends_with_a_summary(trace):
     assert "auto: median 75 bpm" in hrmon("log", trace, "--speed", 100, "--duration", 12).stderr
 
 
+@pytest.mark.skipif(not hasattr(time, "tzset"), reason="Windows cannot change a process's time zone")
 def test_dates_can_be_local(monkeypatch):
     monkeypatch.setenv("TZ", "PST8")
     time.tzset()

@@ -22,7 +22,7 @@ from hrmon.sources import cameras, device, stream
 from hrmon.sources.exposure import ExposureLock
 from hrmon.sources.opener import open_source
 from support.camera import AUTOMATIC, Webcam
-from support.program import refusal, running, wait_until
+from support.program import needs_signals, refusal, running, wait_until
 from support.signals import configured
 
 CAPTURE, OUTPUT, METADATA = 0x1, 0x2, 0x800000
@@ -139,12 +139,13 @@ def test_a_lock_is_undone_when_the_brightness_jumps(levels):
     assert device.controls == AUTOMATIC
 
 
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP])
-def test_a_signal_restores_the_camera(number):
+@needs_signals
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGHUP"])
+def test_a_signal_restores_the_camera(name):
     launcher = [sys.executable, Path(__file__).parents[1] / "support" / "camera.py"]
     with running("log", "0", command=launcher) as process:
         wait_until(lambda: Path("mode").exists() and Path("mode").read_text() == "manual")
-        process.send_signal(number)
+        process.send_signal(getattr(signal, name))
         assert process.wait(20) == 0
     assert Path("mode").read_text() == "automatic"
 

@@ -20,7 +20,7 @@ from hrmon.sources import camera, cameras
 from hrmon.sources.opener import open_source
 from hrmon.vision import detect
 from support.camera import AUTOMATIC, Webcam
-from support.program import hrmon, wait_until
+from support.program import hrmon, needs_signals, wait_until
 from support.signals import configured
 
 
@@ -124,6 +124,7 @@ def test_on_windows_native_prints_stay_out_of_the_data_and_einval_is_a_closed_pi
     assert errors.is_closed_pipe(OSError(errno.EINVAL, ""))
 
 
+@needs_signals
 def test_on_windows_the_launcher_lets_hrmon_finish_after_ctrl_c():
     child = "import os, signal, time; os.kill(os.getppid(), signal.SIGINT); time.sleep(0.6); print('restored')"
     script = f"""

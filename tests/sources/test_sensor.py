@@ -41,7 +41,8 @@ def logged_rate(source):
 
 def test_standard_input_is_read_as_a_table():
     lines = "t,ppg\n" + "".join(f"{t:.2f},{value:.1f}\n" for t, value in zip(T, WAVE, strict=True))
-    assert float(rows_of(hrmon("analyze", "-", input=lines).stdout)[-3]["bpm"]) == pytest.approx(75, abs=1)
+    rows = rows_of(hrmon("analyze", "-", "--format", "csv", input=lines).stdout)
+    assert float(rows[-3]["bpm"]) == pytest.approx(75, abs=1)
 
 
 @posix_only

@@ -9,10 +9,11 @@ import cv2
 import pytest
 
 from hrmon import HrmonError, analyze
-from support.program import hrmon, rows_of
+from support.program import WINDOWS, hrmon, rows_of
 from support.scenes import face_frames
 from support.signals import assert_reads
 
+needs_colons = pytest.mark.skipif(WINDOWS, reason="Windows allows no colon in a name")
 needs_ffmpeg = pytest.mark.skipif(not shutil.which("ffmpeg"), reason="FFmpeg is not installed")
 H264 = "-c:v libx264 -preset ultrafast -crf 12 -pix_fmt yuv420p"
 
@@ -50,9 +51,9 @@ def test_a_rotation_tag_is_obeyed(face_video):
     assert_reads(analyze("upright.mp4"), 84)
 
 
-@pytest.mark.parametrize("name", ["Zoë [1] 100%d.avi", "take:2.avi"])
+@pytest.mark.parametrize("name", ["Zoë [1] 100%d.avi", pytest.param("take:2.avi", marks=needs_colons)])
 def test_odd_names(face_video, name):
-    Path(name).symlink_to(face_video)
+    shutil.copy(face_video, name)
     assert_reads(analyze(name), 84)
 
 
@@ -105,7 +106,7 @@ def test_a_webm_with_a_wrong_length_is_not_called_cut_off(face_video):
 def test_a_folder_of_pictures_is_a_source(name, fps):
     Path("Zoë").mkdir()
     for n, frame in enumerate(face_frames(84, 11, fps=15)):
-        cv2.imwrite("Zoë/" + name.format(n=n, ns=int(1.39e18 + 1e9 * frame.t)), frame.image)
+        cv2.imencode(".bmp", frame.image)[1].tofile("Zoë/" + name.format(n=n, ns=int(1.39e18 + 1e9 * frame.t)))
     assert_reads(analyze("Zoë", settings={"fps": fps}), 84)
     if fps:
         with pytest.raises(HrmonError, match="--fps"):

@@ -7,11 +7,17 @@ import sys
 import time
 from contextlib import contextmanager
 
+import pytest
+
 COMMAND = [sys.executable, "-m", "hrmon"]
+WINDOWS = sys.platform == "win32"
+ESCAPE = "" if WINDOWS else "\x1b"  # Windows allows no control character in a file's name
+needs_signals = pytest.mark.skipif(WINDOWS, reason="Windows cannot send a signal to one process")
 
 
 def hrmon(*arguments, status=0, **options):
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=100, **options)
+    command = [*COMMAND, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=100, **options)
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == status, done.stderr
     return done
@@ -26,7 +32,7 @@ def refusal(*arguments, status):
 @contextmanager
 def running(*arguments, command=COMMAND):
     pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([*command, *map(str, arguments)], text=True, **pipes) as process:
+    with subprocess.Popen([*command, *map(str, arguments)], encoding="utf-8", **pipes) as process:
         try:
             yield process
         finally:

@@ -19,7 +19,7 @@ from hrmon.sources.opener import open_source
 from hrmon.tui.app import MonitorApp
 from hrmon.tui.feed import Feed
 from hrmon.tui.measuring import MeasureApp
-from support.program import refusal
+from support.program import ESCAPE, refusal
 from support.signals import configured, face_observations, monitor, pulse, times, write_reference, write_trace
 
 
@@ -142,7 +142,7 @@ def test_a_name_stays_text():
         await until(pilot, "[red]x")
         assert "\x1b" not in on_screen(pilot.app)
 
-    drive(make_app(write_trace(Path("[red]x\x1b[2J.csv"))), script)
+    drive(make_app(write_trace(Path(f"[red]x{ESCAPE}[2J.csv"))), script)
 
 
 def test_a_small_terminal_is_told_so_and_recovers(trace):

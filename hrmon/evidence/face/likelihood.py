@@ -13,9 +13,9 @@ SWAY = 55  # bpm under which sway and breathing make lines of their own, the mor
 REAL_LINE = 2.5  # the strength from which a line may own the harmonics above it
 TALLEST_HARMONIC = 2.5  # times its fundamental's amplitude
 USUAL_HARMONIC = 1.4  # times that of a sawtooth, whose n-th is 1/n of its fundamental
-BREATH_FALL = 0.5  # the most that a breath's third harmonic is of its second
+BREATH_FALL = 0.4  # the most that a breath's third harmonic is of its second
 OWNED = 0.8  # of a harmonic's strength, what no longer speaks for its own rate
-EVEN_ODDS = 3.3  # the strength that speaks neither for nor against a pulse: the best of five stretches of noise
+EVEN_ODDS = 3.2  # the strength that speaks neither for nor against a pulse: the best of five stretches of noise
 TAIL = 8  # the strength beyond which a line's odds grow only as a power, since real noise has heavy tails
 WEIGHT = 4  # that power, for one second of a full window
 

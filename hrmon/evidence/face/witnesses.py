@@ -25,6 +25,7 @@ HALF_BEAT = 11  # samples over which loudness is measured
 QUIET = 0.6  # the share of the time that is no burst; generous, since a codec sends even the pulse in spurts
 STEADINESS = 0.5  # of a patch's usual loudness, added to its present one so that no lull gets all the weight
 LOADING = 1e-3  # of a covariance's trace, added to its diagonal: blood's tint is not known exactly
+GRAIN = 1.2  # times the patches' disagreement, as a margin, since a photograph's grain has its lucky lines
 TONE_LEAK = 0.3  # of a codec's tone, the power that its swelling and fading may leave
 
 
@@ -74,7 +75,7 @@ def _pooled(changes: Array, mixes: Array, skin: Array) -> tuple[Array, Array]:
     weights[:, 2] = skin / (loudness + STEADINESS * loudness.mean(axis=0) + 1e-14)
     weights /= weights.sum(axis=2, keepdims=True)
     means = (each * weights).sum(axis=2)
-    return means, summed_power((each - means[..., None]) * weights)
+    return means, GRAIN * summed_power((each - means[..., None]) * weights)
 
 
 def _least_variance(changes: Array) -> Array:

@@ -18,9 +18,7 @@ from hrmon.errors import SourceError
 
 PROGRAMS = ("rpicam-vid", "libcamera-vid")
 MODEL = Path("/proc/device-tree/model")
-ALIGNMENT = (
-    128  # pixels; rows are padded to a multiple of 64, or on some models of this, so such a width has no padding
-)
+ALIGNMENT = 128  # pixels; rows are padded to a multiple of this or of its half, so such a width has no padding
 FPS = 30
 FIRST_FRAME, NEXT_FRAME = 10.0, 2.0  # seconds that one is waited for
 ON_A_PI = "For a Raspberry Pi's camera module, use the source pi, as in `hrmon live pi`."
@@ -82,10 +80,9 @@ class Capture:
             planes += more
         self._patience, self._owed, record = NEXT_FRAME, self._owed + 1, b""
         while self._owed and (b"\n\n" in self._unread or self._more_records()):
-            record, _, self._unread = (
-                self._unread.partition(b"\n\n") if b"\n\n" in self._unread else (b"", b"", self._unread)
-            )
-            self._owed -= bool(record)
+            if b"\n\n" in self._unread:
+                record, _, self._unread = self._unread.partition(b"\n\n")
+                self._owed -= bool(record)
         said = dict(re.findall(r"(?m)^(\w+)=(.*)$", record.decode(errors="replace"))) if not self._owed else {}
         return _picture(np.frombuffer(planes, np.uint8), self._width, self._height), said
 

@@ -18,6 +18,7 @@ from hrmon.text import masked_address
 
 POLL = 0.05  # seconds; lines that come within it are handled together
 QUIET = 6.0  # seconds after which a port that has said nothing is told of
+SILENT = "Nothing arrives: check that the board prints a line for each sample"
 
 
 class _Sensor(Device[Connection], Generic[Connection]):
@@ -30,18 +31,13 @@ class _Sensor(Device[Connection], Generic[Connection]):
 
     def _follow(self, receive: Callable[[], bytes | None]) -> None:
         """Until `receive` gives None."""
-        lines, view, heard = (
-            Lines(self.name, self._config, self._garbled),
-            trace_view(self._config.general.mode),
-            self.now(),
-        )
+        lines, heard = Lines(self.name, self._config, self._garbled), self.now()
+        view = trace_view(self._config.general.mode)
         try:
             while not self._closed.is_set() and (data := receive()) is not None:
                 heard = self.now() if data else heard
                 block = lines.add(data, self.now())
-                self.advice = lines.trouble or "Nothing arrives: check that the board prints a line for each sample" * (
-                    self.now() - heard > QUIET
-                )
+                self.advice = lines.trouble or (SILENT if self.now() - heard > QUIET else "")
                 if lines.trouble:
                     self._warn(f"{lines.trouble}.")
                 for observation in in_runs([block] if len(block) else [], view):

@@ -25,8 +25,7 @@ class Gauge(Panel):
             " · ".join(filter(None, [self.board.source.state, f"{good} of {needed} s"])),
         )
         filled = round(width * good / needed)
-        advice, role = (
-            ("Stay as you are", "muted") if reading.bpm else (reading.hint.partition(", or choose another")[0], "fair")
-        )
+        hint = reading.hint.partition(", or choose another")[0]
+        advice, role = ("Stay as you are", "muted") if reading.bpm else (hint, "fair")
         lines = [centred([self.ink(line, role)], width) for line in wrap(printable(advice), width)]
         return [[self.ink("█" * filled, "good"), self.ink("░" * (width - filled), "line")], *lines]
