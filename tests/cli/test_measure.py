@@ -4,6 +4,7 @@ import json
 import os
 import sqlite3
 from contextlib import closing
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -74,6 +75,30 @@ def test_history_charts_filters_and_deletes(store):
     assert store.all() == []
 
 
+def test_tags_and_repeats_stay_out_of_the_usual_range(store, trace):
+    store.add(Measurement(time=NOW - timedelta(days=3), person="Ada", bpm=128, seconds=45, tags=("exercise",)))
+    for _ in range(31):
+        store.add(Measurement(time=NOW - timedelta(days=1), person="Ada", bpm=95, seconds=45))
+    done = hrmon("measure", trace, "--seconds", 8, "--person", "Ada", "--tag", "ill", "--tag", "x", "--format", "json")
+    result = json.loads(done.stdout)
+    assert (result["tags"], result["usual"]["bpm"]) == (["ill", "x"], [60.4, 63.6])
+    assert [float(ms) for ms in history("--intervals", 36).split()][:6] == pytest.approx([800] * 6, abs=15)
+
+
+def test_a_script_changes_a_note_or_the_tags(store):
+    history("--edit", 2, "--tag", "coffee")
+    history("--edit", 2, "--note", "late")
+    assert [(m.tags, m.note) for m in store.all()] == [((), None), (("coffee",), "late"), ((), None)]
+
+
+def test_a_store_that_was_dumped_and_edited_shows_its_sound_rows(store):
+    with closing(sqlite3.connect(store.path)) as db:
+        db.executescript("PRAGMA user_version = 0; UPDATE measurements SET time = 'yesterday' WHERE number = 2")
+    warnings = []
+    assert [m.bpm for m in Store(data_folder(), warnings.append).all()] == [60, 62]
+    assert "--delete 2" in warnings[0]
+
+
 def test_a_full_disk_loses_nothing_and_still_shows_the_result(store, trace):
     resource = pytest.importorskip("resource")
 
@@ -84,12 +109,14 @@ def test_a_full_disk_loses_nothing_and_still_shows_the_result(store, trace):
     assert [m.bpm for m in store.all()] == [60, 64, 62]
 
 
-def test_store_format_1_opens_and_a_later_one_is_left_alone():
+def test_store_format_1_is_migrated_whole_and_a_later_one_is_left_alone():
     store = Store(Path())
     with closing(sqlite3.connect(store.path)) as db:
         db.executescript((FORMATS / "measurements-1.sql").read_text("utf-8"))
         (one,) = store.all()
         assert (one.person, one.bpm, one.rhythm, one.note) == ("Zoë", 61.5, Rhythm.REGULAR, "before coffee")
+        store.add(replace(one, number=0, tags=("ill",)))
+        assert store.all() == [one, replace(one, number=one.number + 1, tags=("ill",))]
         db.execute("PRAGMA user_version = 3")
     with pytest.raises(HrmonError, match="Upgrade"):
         store.add(one)

@@ -10,6 +10,7 @@ from hrmon import Status, dsp
 from hrmon.model.samples import Observation
 from hrmon.monitor.monitor import Monitor
 from support.signals import (
+    BLOOD,
     SKIN,
     assert_reads,
     configured,
@@ -118,6 +119,21 @@ def test_smoothed_noise_is_seldom_taken_for_a_pulse(smoothing):
     t = times(120)
     noise = gaussian_filter1d(np.random.default_rng(0).standard_normal(len(t)), smoothing)
     assert len(rates(monitor(finger_observations(t, fingertip(noise / noise.std()))))) <= 6
+
+
+def skin_trace(t, changes):
+    rgb = SKIN * (1 + changes + np.random.default_rng(1).normal(0, 1e-4, (len(t), 3)))
+    return [Observation.of_colour(when, "trace", colour) for when, colour in zip(t, rgb, strict=True)]
+
+
+def test_a_colour_mean_of_skin_is_read_beside_a_louder_nod():
+    changes = tone(120, 0.003)[:, None] - 0.001 * np.outer(pulse(T, 72), BLOOD)
+    assert_reads(monitor(skin_trace(T, changes)), 72, share=0.7)
+
+
+def test_a_breath_s_harmonics_are_no_pulse():
+    breath = tone(20, 0.01) + tone(40, 0.003) + tone(60, 0.001)
+    assert rates(monitor(skin_trace(T, np.outer(breath, BLOOD))), since=10) == []
 
 
 def test_uneven_frames_at_ten_a_second_will_do():

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from hrmon import Rhythm, dsp
+from hrmon.dsp.beats import time_upstrokes
 from hrmon.formats.summary import Summaries
 from support.signals import (
     assert_reads,
@@ -108,3 +109,15 @@ def test_a_very_slow_pulse_is_not_doubled_and_raises_the_alarm():
 
 def test_a_noisy_face_is_not_judged():
     assert monitor(face_observations(T, 3 * wave_of(uneven()), noise=3))[-1].rhythm is None
+
+
+def test_early_beats_still_count_once_they_have_left_the_window():
+    beats = np.arange(0.3, 62, 0.8)
+    beats[[8, 14]] -= 0.28
+    assert read(wave_of(beats))[-1].rhythm is Rhythm.EARLY_BEATS
+
+
+def test_a_beat_marked_at_its_crest_is_timed_on_its_upstroke():
+    beats = np.arange(1, 10)
+    near = 30 * beats + np.where(beats == 5, 7, 1)
+    assert time_upstrokes(pulse_of_beats(T, beats), near, 30)[0] / 30 == pytest.approx(beats, abs=0.02)

@@ -52,6 +52,15 @@ def test_a_port_without_times_is_timed_by_its_arrivals():
     assert logged_rate(f"serial:{os.ttyname(theirs)}") == pytest.approx(75, abs=2)
 
 
+def test_a_wrong_baud_rate_is_named():
+    warnings = []
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        source = open_source(f"serial:socket://127.0.0.1:{server.getsockname()[1]}", configured(warnings.append))
+        with closing(source), server.accept()[0] as client:
+            client.sendall(bytes(range(128, 256)))
+            assert "serial.baud" in wait_until(lambda: warnings)[0]
+
+
 def test_a_port_may_be_a_url():
     with socket.create_server(("127.0.0.1", 0)) as server:
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from hrmon import Status
 from hrmon.sources.strap.packets import Packet, Timeline, parse_packet
-from support.program import refusal, rows_of, running, wait_until
+from support.program import hrmon, refusal, rows_of, running, wait_until
 
 BUS = """<busconfig><listen>unix:tmpdir=/tmp</listen><policy context="default">
 <allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/></policy></busconfig>"""
@@ -62,6 +62,14 @@ def test_a_strap_is_logged_until_it_comes_off(start_bluez):
         wait_until(lambda: str(last_row()).startswith(("ok 74", "ok 75")))
         Path("off-skin").touch()
         wait_until(lambda: last_row() == "no_contact ", 5)
+
+
+def test_a_strap_as_the_truth_ranks_the_estimators_and_is_recorded(start_bluez, trace):
+    start_bluez()
+    done = hrmon("log", trace, "--reference", "strap", "--record", "me.csv", "--duration", 15)
+    assert "1. auto  100 %" in done.stderr
+    assert {round(float(row["bpm"])) for row in rows_of(Path("me.ref.csv").read_text())} <= {74, 75, 76}
+    assert len(rows_of(Path("me.beats.csv").read_text())) > 10
 
 
 def test_no_service_and_a_radio_that_is_off_have_their_remedies(start_bluez):

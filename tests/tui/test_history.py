@@ -1,7 +1,11 @@
 """The screens of the history and of a result."""
 
 import asyncio
+import os
+import select
+import signal
 import sqlite3
+import subprocess
 from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -14,6 +18,7 @@ from hrmon.model.measurement import Measurement
 from hrmon.model.rhythm import Rhythm
 from hrmon.runs.diary import Diary
 from hrmon.tui.history import HistoryApp
+from support.program import COMMAND, WINDOWS
 
 NOW = datetime(2026, 3, 20, 12).astimezone().astimezone(UTC)
 
@@ -69,3 +74,31 @@ def test_a_store_of_version_2_opens_whole(tmp_path):
         database.executescript((Path(__file__).parents[1] / "formats/measurements-2.sql").read_text())
     first, second = Store(tmp_path).all()
     assert (first.intervals_ms, second.tags) == ((980, 1010.5), ("exercise",))
+
+
+@pytest.mark.skipif(WINDOWS, reason="Windows has no pseudo-terminals or job control")
+def test_the_screen_comes_back_after_fg_and_the_terminal_after_exit():
+    import termios
+
+    def until_shown(text):
+        seen = b""
+        while text not in seen:
+            assert select.select([ours], [], [], 30)[0], seen
+            seen += os.read(ours, 1 << 16)
+
+    ours, theirs = os.openpty()
+    before, streams = termios.tcgetattr(ours), dict.fromkeys(("stdin", "stdout", "stderr"), theirs)
+    with subprocess.Popen([*COMMAND, "history"], process_group=0, **streams) as process:
+        try:
+            until_shown(b"undo")
+            os.write(ours, b"\x1a")
+            until_shown(b"\x1b[?1049l")  # the shell's own screen
+            os.waitpid(process.pid, os.WUNTRACED)
+            assert termios.tcgetattr(ours) == before
+            process.send_signal(signal.SIGCONT)
+            until_shown(b"undo")
+            os.write(ours, b"q")
+            until_shown(b"\x1b[?1049l")
+            assert (process.wait(20), termios.tcgetattr(ours)) == (0, before)
+        finally:
+            process.kill()
