@@ -34,7 +34,6 @@ MECHANISMS: dict[str, Change] = {
     "no codec tones": (witnesses, "locked_tones", np.zeros_like),
     "no bridged steps": (nuisances, "STEP", np.inf),
     "no bridged cuts": (nuisances, "CUT", np.inf),
-    "no hidden frames": (nuisances, "unspoilt", lambda window: np.ones(len(window.t) - 1, bool)),
     "no regression": (nuisances, "_regressed_out", lambda slopes, known: slopes),
     "no light leak": (nuisances, "LIGHT_LEAK", 0),
     "no motion leak": (nuisances, "MOTION_LEAK", 0),

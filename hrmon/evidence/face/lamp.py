@@ -12,7 +12,6 @@ from hrmon.arrays import Array
 from hrmon.dsp.filters import moving_mean, smoothed, widened
 from hrmon.dsp.spectra import middle, refine_maxima
 from hrmon.evidence.belief import SECONDS
-from hrmon.evidence.face.nuisances import unspoilt
 from hrmon.evidence.face.spectra import BPM, GAIN, in_band, noise_floor, power
 from hrmon.model.window import FS, Window
 
@@ -50,40 +49,40 @@ def find_lamp(window: Window) -> Lamp | None:
 
 def without_lamp(window: Window, lamp: Lamp) -> Window:
     """The wall gives the lamp's pace. Its strength and colour are fitted for each patch, and for the pose."""
-    patches, seen = np.log(window.patches + 4), unspoilt(window)
+    patches = np.log(window.patches + 4)
     levels = np.column_stack([window.background, window.motion, patches.reshape(len(patches), -1)])
-    phases = np.outer(_phase(np.diff(window.background), lamp, seen), MULTIPLES)
+    phases = np.outer(_phase(np.diff(window.background), lamp), MULTIPLES)
     tones = np.hstack([np.cos(phases), np.sin(phases)])
-    weights = _quietness(tones, np.diff(patches.mean(axis=2) @ window.skin), seen)
-    levels[1:] -= np.cumsum(tones * seen[:, None], axis=0) @ (_fit(tones, weights) @ np.diff(levels, axis=0))
+    weights = _quietness(tones, np.diff(patches.mean(axis=2) @ window.skin))
+    levels[1:] -= np.cumsum(tones, axis=0) @ (_fit(tones, weights) @ np.diff(levels, axis=0))
     patches = np.exp(levels[:, 5:]).reshape(patches.shape) - 4
     return replace(window, background=levels[:, 0], motion=levels[:, 1:5], patches=patches)
 
 
 def _light_power(window: Window) -> Array:
-    return power(in_band(np.diff(window.background) * unspoilt(window)))
+    return power(in_band(np.diff(window.background)))
 
 
-def _phase(light: Array, lamp: Lamp, seen: Array) -> Array:
+def _phase(light: Array, lamp: Lamp) -> Array:
     """A smooth curve, so that the wall's noise is not subtracted with the lamp."""
     phase = 2 * np.pi * lamp.rate / 60 / FS * np.arange(len(light))
     bends = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(light)), 2 + int(len(light) / FS / BEND_EVERY))
     ahead = np.unwrap(np.angle(smoothed(light * np.exp(-1j * phase), 1.5 * FS)))
-    phase += bends @ _fit(bends, seen) @ ahead
+    phase += bends @ _fit(bends) @ ahead
     for _ in range(2):
         tones = np.column_stack([np.cos(phase), -np.sin(phase)[:, None] * bends])
-        size, *corrections = _fit(tones, _quietness(tones, light, seen)) @ light
+        size, *corrections = _fit(tones, _quietness(tones, light)) @ light
         phase += bends @ corrections / size
     return phase
 
 
-def _quietness(tones: Array, slope: Array, seen: Array) -> Array:
+def _quietness(tones: Array, slope: Array) -> Array:
     """Weights that play down jolts and steps."""
-    loudness = moving_mean((slope - tones @ (_fit(tones, seen) @ slope)) ** 2 * seen, 9)
-    return seen / (loudness / (middle(loudness) + 1e-20) + 1)
+    loudness = moving_mean((slope - tones @ (_fit(tones) @ slope)) ** 2, 9)
+    return 1 / (loudness / (middle(loudness) + 1e-20) + 1)
 
 
-def _fit(tones: Array, weights: Array) -> Array:
+def _fit(tones: Array, weights: Array | float = 1) -> Array:
     """The matrix that gives a signal's weighted least squares."""
     weighted = tones.T * weights
     return np.linalg.pinv(weighted @ tones) @ weighted

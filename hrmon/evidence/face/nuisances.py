@@ -3,7 +3,7 @@
 import numpy as np
 
 from hrmon.arrays import Array
-from hrmon.dsp.filters import moving_median, widened
+from hrmon.dsp.filters import moving_median
 from hrmon.dsp.spectra import middle
 from hrmon.evidence.face.spectra import GAIN, in_band, power
 from hrmon.model.window import Window
@@ -14,7 +14,6 @@ LIGHT_LEAK, MOTION_LEAK = 0.2, 0.05  # the share of each that may survive its re
 ROUNDING = 2.5e-5  # relative amplitude that 8 bits leave in a still face's mean
 RESAMPLING = 4e-5  # what following a moving face adds to that, as its pixels slide through the patches
 SLIDING = 0.003  # face widths a frame from which they do so all the time: half a pixel
-SPOILT = 4  # frames before the tracker gives up on a face, and after it is back, that what hid it spoils
 STEP = 5  # deviations of the noise, from which a change within one frame is not blood's
 CUT = 25  # times the usual change, from which a step is the light's and not a keyframe's
 
@@ -24,10 +23,9 @@ def without_nuisances(window: Window, changes: Array, brightness: Array) -> tupl
 
     Returns the changes in band, and by rate the power that may be left in the brightness.
     """
-    seen = unspoilt(window)
-    known = np.diff(np.column_stack([window.background, SHADING * window.motion]), axis=0) * seen[:, None]
-    steps = _with_cuts(sudden_steps(brightness * seen), np.abs(brightness * seen))
-    changes = in_band(bridged(changes * seen[:, None, None], steps))
+    known = np.diff(np.column_stack([window.background, SHADING * window.motion]), axis=0)
+    steps = _with_cuts(sudden_steps(brightness), np.abs(brightness))
+    changes = in_band(bridged(changes, steps))
     if not known.any():
         return changes, np.zeros(len(GAIN))
     known[:, 0] = bridged(known[:, 0], sudden_steps(known[:, 0]))  # something moved behind the face
@@ -39,11 +37,6 @@ def faintest(window: Window) -> Array:
     """By rate, the power under which a line may be the pixels' own doing."""
     speed = middle(np.abs(np.diff(window.motion[:, :2], axis=0)).sum(axis=1))
     return ((ROUNDING + RESAMPLING * min(speed / SLIDING, 1)) * GAIN) ** 2
-
-
-def unspoilt(window: Window) -> Array:
-    """For each change from frame to frame, whether the face was in full view."""
-    return widened(window.unseen.astype(np.uint8), SPOILT)[1:] == 0
 
 
 def sudden_steps(slope: Array) -> Array:

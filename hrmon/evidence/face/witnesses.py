@@ -13,7 +13,7 @@ from hrmon.dsp.filters import limit_bursts, moving_mean
 from hrmon.evidence.belief import SECONDS
 from hrmon.evidence.face.codec import locked_tones
 from hrmon.evidence.face.lamp import find_lamp, without_lamp
-from hrmon.evidence.face.nuisances import bridged, faintest, sudden_steps, unspoilt, without_nuisances
+from hrmon.evidence.face.nuisances import bridged, faintest, sudden_steps, without_nuisances
 from hrmon.evidence.face.spectra import in_band, power, side_lobes, summed_power
 from hrmon.model.window import Window
 
@@ -61,7 +61,7 @@ def call_witnesses(whole: Window) -> Witnesses:
 
 def _codec(whole: Window, skin: Array) -> Array:
     mean = skin @ whole.patches
-    slopes = np.diff(mean, axis=0) / (np.abs(mean.mean(axis=0)) + 1e-3) * unspoilt(whole)[:, None]
+    slopes = np.diff(mean, axis=0) / (np.abs(mean.mean(axis=0)) + 1e-3)
     return locked_tones(bridged(slopes, sudden_steps(slopes @ LUMA)))
 
 
