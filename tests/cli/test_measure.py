@@ -100,7 +100,7 @@ def test_a_store_that_was_dumped_and_edited_shows_its_sound_rows(store):
 
 
 def test_a_full_disk_loses_nothing_and_still_shows_the_result(store, trace):
-    resource = pytest.importorskip("resource")
+    resource = pytest.importorskip("resource", reason="Windows cannot limit the size of a process's files")
 
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (6000, 6000))

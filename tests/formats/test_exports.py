@@ -41,6 +41,7 @@ SENSORS = {
 
 
 @pytest.mark.parametrize("sensor", SENSORS)
+@pytest.mark.filterwarnings("ignore:Left out 1 line")
 def test_a_sensor_s_trace_gives_the_rate_and_the_upstrokes(sensor):
     lines, fps = SENSORS[sensor]
     readings = analyze(save(lines), settings={"fps": fps})

@@ -90,7 +90,7 @@ def test_a_closed_pipe_ends_it_quietly():
 
 
 def test_a_full_disk_leaves_whole_rows(trace):
-    resource = pytest.importorskip("resource")
+    resource = pytest.importorskip("resource", reason="Windows cannot limit the size of a process's files")
 
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
