@@ -28,6 +28,7 @@ from hrmon.monitor.subject import Subject
 from hrmon.sources.opener import open_file
 
 Change = tuple[ModuleType, str, object]
+UNTUNED = "SECONDS", "TOLERANCE", "HIGHEST"  # they define a right rate, or follow from the rate of sampling
 MECHANISMS: dict[str, Change] = {
     "everything": (belief, "SECONDS", belief.SECONDS),
     "no lamp": (witnesses, "find_lamp", lambda window: None),
@@ -62,7 +63,8 @@ def halved_and_doubled() -> Iterator[tuple[str, Change]]:
     for module in (lamp, codec, nuisances, witnesses, spectra, lines, likelihood, reader, belief):
         source = Path(str(module.__file__)).read_text()
         for name, value in vars(module).items():
-            if type(value) in (int, float) and re.search(rf"(?m)^[A-Z_, ]*\b{name}\b[A-Z_, ]* = ", source):
+            is_own = re.search(rf"(?m)^[A-Z_, ]*\b{name}\b[A-Z_, ]* = ", source)
+            if is_own and type(value) in (int, float) and name not in UNTUNED:
                 for factor in (0.5, 2):
                     changed = min(value * factor, 0.99) if value < 1 else type(value)(value * factor)
                     yield f"{name} = {changed:g}", (module, name, changed)

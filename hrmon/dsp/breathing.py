@@ -16,7 +16,7 @@ SHORTEST = 20  # seconds of whole intervals
 # Blood pressure makes waves of its own at about six a minute (Mayer waves). The first cut-off, in hertz, plays them
 # down. The second lets through a slow breath, which is told from them by its overtone or by drowning all else.
 USUAL_CUTOFF, SLOW_CUTOFF = 0.17, 0.08
-CLEAR, PLAIN, DOMINANT = 0.31, 0.5, 0.75  # shares of the cues' power that a peak may have to hold
+CLEAR, PLAIN, DOMINANT = 0.3, 0.5, 0.75  # shares of the cues' power that a peak may have to hold
 PEAK_WIDTH = 2.5  # breaths a minute on each side: the resolution of half a minute
 
 

@@ -12,7 +12,7 @@ from hrmon.model.window import FS
 
 HUMP_WIDTH = 51  # bpm; a pulse's line fills under half of that, so the median over it is the noise's
 HUMP = 0.75  # of that median, since the floor is fitted to the same noise
-ALONE = 1.42  # times the noise, for one colour mean: no other patch and no known motion can gainsay a line
+ALONE = 1.35  # times the noise, for one colour mean: no other patch and no known motion can gainsay a line
 CHIRP = 0.03  # the fastest relative change of the rate in a second
 # The least hue that a line must have, in units of a white shine's. A codec may keep no more of a pulse than its
 # brightness, which is white too. But a head's nodding is white, and only a tracked face shows that it did not nod.
