@@ -7,7 +7,7 @@ from hrmon.dsp.beats import Beat, counted_rate
 from hrmon.dsp.spectra import middle, spectrum
 from hrmon.evidence.belief import RATES, SECONDS, Belief, best_guess
 from hrmon.evidence.contact.channels import Channels
-from hrmon.evidence.contact.spotless import with_spotless_line
+from hrmon.evidence.contact.purity import with_pure_line
 from hrmon.evidence.contact.train import Train
 from hrmon.model.window import Evidence, Window
 
@@ -28,7 +28,7 @@ class ContactReader:
 
     def read(self, window: Window) -> Evidence:
         heard = self._channels.hear(window.rgb())
-        chances = with_spotless_line(heard.chances, heard.wave, window.rgb())
+        chances = with_pure_line(heard.chances, heard.wave, window.rgb())
         odds = (len(RATES) * chances[:-1] + NEVER) / (chances[-1] + NEVER)
         probability, self._weight = self._belief.update(odds**self._weight), WEIGHT
         rate, beats = best_guess(probability), self._train.update(heard, window.t)

@@ -6,15 +6,15 @@ from hrmon.arrays import Array
 from hrmon.evidence.belief import RATES, SECONDS, best_chance
 from hrmon.model.window import FS
 
-SPOTLESS = 0.95  # of the wave's power in one line and its harmonics; no limb swings so evenly with no pulse beside it
+SPECTRAL_PURITY = 0.95  # of the wave's power in one line and its harmonics; no limb swings so evenly
 SLOWEST = 40  # bpm; under that, a bare sine is breathing
 LOBE = 1.5  # a line's half width, in cycles to the window
 ALIKE = 0.15  # the share within which a flickering lamp dims all colours alike, as blood does not
 
 
-def with_spotless_line(chances: Array, wave: Array, rgb: Array) -> Array:
+def with_pure_line(chances: Array, wave: Array, rgb: Array) -> Array:
     """Where the networks doubt, a line that is all there is settles it."""
-    if best_chance(chances[:-1]) > SPOTLESS:
+    if best_chance(chances[:-1]) > SPECTRAL_PURITY:
         return chances
     wave, rgb = wave[-int(SECONDS * FS) :], rgb[-int(SECONDS * FS) :]
     t = np.linspace(-1, 1, len(wave))
@@ -22,10 +22,10 @@ def with_spotless_line(chances: Array, wave: Array, rgb: Array) -> Array:
     powers = np.abs(np.fft.rfft(level * np.hanning(len(t)), int(60 * FS))) ** 2
     rate, bpm = int(powers.argmax()), np.arange(len(powers))
     harmonic = np.abs(bpm - rate * np.round(bpm / max(rate, 1)).clip(1, 3)) <= LOBE * 60 * FS / len(t)
-    if not SLOWEST <= rate <= RATES[-1] or powers[harmonic].sum() < SPOTLESS * powers.sum() or _is_lamp(rgb):
+    if not SLOWEST <= rate <= RATES[-1] or powers[harmonic].sum() < SPECTRAL_PURITY * powers.sum() or _is_lamp(rgb):
         return chances
     line = np.exp(-0.5 * (RATES - rate) ** 2)
-    return SPOTLESS * np.append(line / line.sum(), 0) + (1 - SPOTLESS) * chances
+    return SPECTRAL_PURITY * np.append(line / line.sum(), 0) + (1 - SPECTRAL_PURITY) * chances
 
 
 def _is_lamp(rgb: Array) -> bool:
