@@ -60,6 +60,7 @@ def measure(
     from hrmon.formats.store import Store
     from hrmon.runs.diary import Diary
     from hrmon.runs.meter import Meter
+    from hrmon.sources.heart import simulated_days
 
     flags = {"source": o.one_source(source, source_flag), "column": column, "time_column": time_column}
     config = o.load_config(
@@ -85,7 +86,9 @@ def measure(
 
     with open_session(config, None, speed or (1 if screen else FLAT_OUT), None) as session:
         store = None if session.source.simulated else Store(data_folder(), config.warn)
-        meter = Meter(session, seconds, template, Diary(store.all() if store else [], store if save else None))
+        demo = session.source.name == "demo"
+        earlier = store.all() if store else simulated_days(template) if demo and screen else []
+        meter = Meter(session, seconds, template, Diary(earlier, store if save else None))
         if screen:
             from hrmon.tui.measuring import MeasureApp
 
@@ -102,7 +105,7 @@ def measure(
                         session.stop()
     if (result := meter.result) is None:
         raise meter.failure()
-    own, demo = meter.diary.of(result.person), session.source.name == "demo"
+    own = meter.diary.of(result.person)
     write_out([_json(result, own)] if form is Format.json else _card(result, own, session.view))
     if meter.unsaved:
         raise meter.unsaved

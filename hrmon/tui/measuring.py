@@ -11,10 +11,8 @@ from textual.widgets import Footer
 
 from hrmon.errors import HrmonError
 from hrmon.model.measurement import Measurement
-from hrmon.runs.diary import Diary
 from hrmon.runs.meter import Meter
 from hrmon.runs.session import Session
-from hrmon.sources.heart import simulated_days
 from hrmon.tui.board import Board
 from hrmon.tui.result import ResultScreen
 from hrmon.tui.watching import WatchingApp
@@ -66,9 +64,7 @@ class MeasureApp(WatchingApp):
                 self._result.dismiss("again")
         elif meter.result and self.current_mode == "measuring":
             self.session.paused = True
-            diary, demo = meter.diary, self.board.source.name == "demo"
-            diary = Diary([*simulated_days(meter.result), meter.result], None) if demo else diary
-            more = not self.board.finished
+            diary, more = meter.diary, not self.board.finished
             self._result = ResultScreen(
                 meter.result, diary, self.session.view, fresh=True, again=more, simulated=self.board.source.simulated
             )
