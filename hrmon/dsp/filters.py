@@ -21,7 +21,7 @@ def bandpass(x: Array, fs: float, low_bpm: float, high_bpm: float, order: int = 
 
     def gain(cycles: Array) -> Array:
         warped = np.tan(np.pi * cycles.clip(1e-6, 0.4999))
-        return 1 / (1 + ((warped**2 - low * high) / (warped * (high - low))) ** (2 * order))
+        return 1 / (1 + np.square((warped**2 - low * high) / (warped * (high - low))) ** order)
 
     return filtered(without_line(x), gain)
 

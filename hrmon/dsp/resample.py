@@ -13,7 +13,7 @@ def average_between(times: Array, values: Array, edges: Array) -> Array:
     spans = np.diff(times)[:, None]
     areas = np.cumsum(spans * (values[1:] + values[:-1]) / 2, axis=0)
     areas = np.concatenate([np.zeros_like(values[:1]), areas])
-    before = np.clip(np.searchsorted(times, edges, side="right") - 1, 0, len(times) - 2)
+    before = np.searchsorted(times[1:-1], edges, side="right")
     into = (edges - times[before])[:, None]
     slopes = (values[before + 1] - values[before]) / spans[before]
     integral = areas[before] + into * (values[before] + slopes * into / 2)

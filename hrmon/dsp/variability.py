@@ -40,7 +40,7 @@ def variability(beats: Sequence[Beat]) -> tuple[float, float] | None:
         return None
     sharp = errors < min(BLUNT, 3 * max(error, SHARP))
     sharp &= np.convolve(early, np.ones(3), "same") == 0
-    good = sharp & np.roll(sharp, 1) & (np.abs(np.diff(t, prepend=-np.inf) - intervals) < 0.1)
+    good = np.append(False, sharp[1:] & sharp[:-1] & (np.abs(t[1:] - t[:-1] - intervals[1:]) < 0.1))
     if good.sum() <= FEWEST_PAIRS:
         return None
     good[good] = np.abs(intervals[good] / _usual(intervals[good]) - 1) < REGULAR
@@ -59,7 +59,9 @@ def variability(beats: Sequence[Beat]) -> tuple[float, float] | None:
     return 1000 * float(np.sqrt(squares - 6 * noise)), 1000 * float(sdnn)
 
 
-def _usual(intervals: Array) -> Array:
+def _usual(intervals: Array) -> Array | float:
     """The median of each hundred, since the pace changes over a long run."""
-    parts = np.array_split(intervals, max(len(intervals) // 100, 1))
+    if len(intervals) < 200:
+        return middle(intervals)
+    parts = np.array_split(intervals, len(intervals) // 100)
     return np.repeat(list(map(middle, parts)), list(map(len, parts)))

@@ -50,15 +50,17 @@ class EitherReader:
     """A colour mean that may be a face's or a fingertip's. It is a fingertip's while it mostly shows deep beats."""
 
     def __init__(self) -> None:
-        self._face, self._contact, self._lead = FaceReader(), ContactReader(), 0
+        self._face: FaceReader | None = None
+        self._contact, self._lead = ContactReader(), 0
 
     def read(self, window: Window) -> Evidence:
         evidence = self._contact.read(window)
         believed = evidence.beats and best_chance(evidence.probability) > LEAST_CONFIDENCE
         self._lead = self._lead + 1 if believed and _depth(evidence, window.t) > DEEP else max(self._lead - 1, -DOUBT)
         if self._lead <= 0:
+            self._face = self._face or FaceReader()
             return self._face.read(window)
-        self._face = FaceReader()  # what it believed would be stale by its next turn
+        self._face = None  # what it believed would be stale by its next turn
         return evidence
 
 

@@ -56,10 +56,12 @@ class Judge:
             return Rhythm.IRREGULAR
         if unevenness > limit - MARGIN:
             return None
-        skipped = np.flatnonzero(intervals[1:-1] > SKIPPED * np.maximum(intervals[:-2], intervals[2:])) + 1
+        skipped = intervals[2:-2] > SKIPPED * np.maximum(intervals[1:-3], intervals[3:-1])
         judged_from = (beats[1].t + beats[2].t) / 2  # the window's beats are judged afresh, but for its first two
         self._ectopics = [when for when in self._ectopics if t - ECTOPICS_COUNT_FOR < when < judged_from]
-        odd = (index for index in range(2, len(beats) - 2) if beats[index].early or index in skipped)
+        odd = (
+            i for i, hides_one in enumerate(skipped.tolist(), 2) if beats[i].interval and (hides_one or beats[i].early)
+        )
         self._ectopics += [beats[i].t for i in odd if max(beats[i - 1].error, beats[i + 1].error) < CALM]
         needed = 1 if self.verdict is Rhythm.EARLY_BEATS else ECTOPICS
         return Rhythm.EARLY_BEATS if len(self._ectopics) >= needed else Rhythm.REGULAR
@@ -80,7 +82,7 @@ class Judge:
 
 def _unevenness(intervals: Array, errors: Array) -> float:
     """Over 1 when the intervals vary more than breathing, early beats or errors of timing can explain."""
-    intervals = np.where(np.maximum(errors, np.roll(errors, 1)) > UNTIMED, np.nan, intervals)
+    intervals = np.where(np.maximum(errors, np.append(errors[:1], errors[:-1])) > UNTIMED, np.nan, intervals)
     known, changes = np.isfinite(intervals), np.abs(np.diff(intervals))
     if len(changes := changes[np.isfinite(changes)]) < 8:
         return 0.0

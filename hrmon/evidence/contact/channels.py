@@ -10,7 +10,7 @@ from hrmon.evidence.contact.inputs import LENGTH, network_inputs
 from hrmon.evidence.contact.network import find, shipped_weights, weigh
 from hrmon.evidence.contact.witnesses import Candidates, candidates, testimony
 
-RECHECK_EVERY = 8  # seconds; a trusted channel's rivals are seldom worth the network's time
+RECHECKS = 8, 40  # seconds until a trusted channel's rivals are heard again; the longer it has won, the later
 TRUSTED = 0.7  # the chance of a right rate, under which they are heard at once
 UPSIDE_DOWN = 0.6  # the slope's skewness from which a camera's processing must have turned the pulse over
 
@@ -37,17 +37,20 @@ class Hearing:
 
 class Channels:
     def __init__(self) -> None:
-        self._best = self._seconds = 0
+        self._best = self._best_for = self._until_recheck = 0
 
     def hear(self, rgb: Array) -> Hearing:
         """Call once a second. The clearest channel speaks."""
         lone = np.array_equal(rgb[:, 0], rgb[:, 1]) and np.array_equal(rgb[:, 0], rgb[:, 2])
         heard = {self._best: hear(_upright(rgb[:, self._best], lone=lone))}
-        if not lone and (self._seconds % RECHECK_EVERY == 0 or heard[self._best].trust < TRUSTED):
+        if not lone and (self._until_recheck <= 0 or heard[self._best].trust < TRUSTED):
             rivals = (channel for channel in range(3) if channel != self._best and np.ptp(rgb[-LENGTH:, channel]))
             heard |= {channel: hear(_upright(rgb[:, channel], lone=False)) for channel in rivals}
-            self._best = max(heard, key=lambda channel: heard[channel].merit)
-        self._seconds += 1
+            best = max(heard, key=lambda channel: heard[channel].merit)
+            self._best, self._best_for = best, self._best_for * (best == self._best)
+            self._until_recheck = min(max(self._best_for, RECHECKS[0]), RECHECKS[1])
+        self._best_for += 1
+        self._until_recheck -= 1
         return heard[self._best]
 
 
@@ -67,5 +70,5 @@ def _upright(channel: Array, *, lone: bool) -> Array:
     size = np.sort(np.abs(slope))[int(0.9 * len(slope))] + 1e-12
     slope = (slope / size).clip(-1.5, 1.5)  # or one jolt would decide
     slope -= slope.mean()
-    skewness = (slope * slope) @ slope / len(slope) / (slope.std() ** 3 + 1e-12)
+    skewness = (slope * slope) @ slope / len(slope) / ((slope @ slope / len(slope)) ** 1.5 + 1e-12)
     return channel if skewness > (0 if lone else UPSIDE_DOWN) else -channel

@@ -73,4 +73,5 @@ def _count(found: Candidates) -> tuple[Array, Array]:
     changes = np.sort(np.abs(np.diff(np.log(intervals))))
     silence = (LENGTH - at[sure[-1]]) / intervals.max()
     train = 1, intervals.sum() / SPAN, np.sqrt(between @ (1 - between)), 5 * changes[len(changes) // 2], changes[-1]
-    return counts @ np.exp(-0.5 * ((_BPM - rates[:, None]) / COUNT_WIDTH) ** 2) / 4, np.append(train, min(silence, 3))
+    apart = np.minimum(np.abs(_BPM - rates[:, None]) / COUNT_WIDTH, 10)  # an exponential that underflows is slow
+    return counts @ np.exp(-0.5 * apart**2) / 4, np.append(train, min(silence, 3))
