@@ -11,18 +11,18 @@ import numpy as np
 from hrmon.arrays import Array
 from hrmon.dsp.beats import Beat
 from hrmon.dsp.spectra import middle
-from hrmon.dsp.variability import premature
+from hrmon.dsp.variability import BLUNT, premature
 from hrmon.model.rhythm import Rhythm
 
 # Seconds a beat, and the share of that by which a healthy heart's intervals change: the slower, the more.
 SINUS_ARRHYTHMIA = (0.65, 1.1), (0.055, 0.13)
 TYPICAL = 0.4  # the quantile of the changes that counts; every third beat may be early, and a third is still calm
 UNFORETOLD = 0.8  # the share of fibrillation's variance that the last three intervals do not foretell
+LENIENCE = 0.25  # a power of the unevenness, which lowers that share: thirty random intervals can look foretold
 JITTER = 3  # times the beats' timing error, which the changes must exceed to be the heart's own
 MARGIN = 0.2  # of the unevenness, by which a verdict is harder to reach than to keep
 SKIPPED = 1.6  # times both its neighbours, from which an interval hides a beat
 CALM = 0.014  # seconds of timing error in the beats on either side, beyond which an odd one may be a jolt
-UNTIMED = 0.1  # seconds of timing error, from which a beat was inferred rather than seen
 ENOUGH = 18.0  # seconds of intervals in the window
 CONVINCED = 8  # seconds for which another verdict must be ahead
 FORGOTTEN = 20  # seconds without enough intervals, after which there is no verdict
@@ -82,7 +82,7 @@ class Judge:
 
 def _unevenness(intervals: Array, errors: Array) -> float:
     """Over 1 when the intervals vary more than breathing, early beats or errors of timing can explain."""
-    intervals = np.where(np.maximum(errors, np.append(errors[:1], errors[:-1])) > UNTIMED, np.nan, intervals)
+    intervals = np.where(np.maximum(errors, np.append(errors[:1], errors[:-1])) > BLUNT, np.nan, intervals)
     known, changes = np.isfinite(intervals), np.abs(np.diff(intervals))
     if len(changes := changes[np.isfinite(changes)]) < 8:
         return 0.0
@@ -92,7 +92,7 @@ def _unevenness(intervals: Array, errors: Array) -> float:
     excess = change / max(pace * float(np.interp(pace, *SINUS_ARRHYTHMIA)), JITTER * middle(errors))
     if excess < 0.5:
         return excess
-    return min(excess, _unforetold((intervals / pace).clip(0.7, 1.3)) / UNFORETOLD * max(excess, 1) ** 0.5)
+    return min(excess, _unforetold((intervals / pace).clip(0.7, 1.3)) / UNFORETOLD * max(excess, 1) ** LENIENCE)
 
 
 def _unforetold(intervals: Array) -> float:

@@ -5,8 +5,9 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from hrmon import Rhythm, dsp
+from hrmon import Beat, Rhythm, dsp
 from hrmon.dsp.beats import time_upstrokes
+from hrmon.evidence.rhythm import Judge
 from hrmon.formats.summary import Summaries
 from support.signals import (
     assert_reads,
@@ -97,6 +98,27 @@ def test_noise_never_makes_a_pulse_irregular(size):
     noise = size * dsp.zscore(dsp.bandpass(np.random.default_rng(4).normal(size=len(T)), 30, 20, 200))
     readings = read((pulse_of_beats(T, np.arange(0.3, 62, 0.8)) + 0.3 * noise) / max(size, 1))
     assert Rhythm.IRREGULAR not in {reading.rhythm for reading in readings}
+
+
+def verdicts_on(beats):
+    judge = Judge()
+    for t in range(5, int(beats[-1].t)):
+        judge.update([beat for beat in beats if t - 32 < beat.t <= t], t)
+        yield judge.verdict
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_beats_that_fidgeting_has_blunted_say_nothing_of_the_rhythm(seed):
+    chance, shaken = np.random.default_rng(seed), np.arange(110) % 20 < 9
+    intervals = 0.7 * (1 + chance.uniform(-1, 1, 110) * np.where(shaken, 0.4, 0.09))
+    beats = list(map(Beat, np.cumsum(intervals), intervals, np.where(shaken, 0.04, 0.003)))
+    assert Rhythm.IRREGULAR not in set(verdicts_on(beats))
+
+
+def test_a_faint_beat_that_is_itself_in_doubt_is_no_early_one():
+    faint = (20, 30)
+    beats = [Beat(0.8 * n, None if n in faint else 0.8, 0.003, early=n in faint) for n in range(75)]
+    assert set(verdicts_on(beats)) == {None, Rhythm.REGULAR}
 
 
 def test_a_very_slow_pulse_is_not_doubled_and_raises_the_alarm():
