@@ -10,6 +10,7 @@ from hrmon.arrays import Array
 from hrmon.dsp.filters import moving_mean
 from hrmon.dsp.spectra import flat_taper, local_maxima, refine_maxima
 from hrmon.evidence.belief import RATES
+from hrmon.evidence.face.spectra import FITTED
 from hrmon.model.window import FS
 
 FINE = 3  # steps a bpm, since a harmonic is missed by a multiple of what its fundamental is
@@ -26,7 +27,7 @@ def locked_tones(slopes: Array) -> Array:
     taper = flat_taper(len(slopes))
     powers = np.abs(np.fft.rfft((slopes @ axes).T * taper, int(60 * FS * FINE))).T ** 2 + 1e-20
     noise = np.exp(moving_mean(np.log(powers[::FINE]), NEIGHBOURS) + np.euler_gamma).repeat(FINE, axis=0)[: len(powers)]
-    strength = (powers / noise).sum(axis=1)[: RATES[-1] * FINE]
+    strength = (powers / noise).sum(axis=1)[: FITTED.stop * FINE]
     tops = local_maxima(strength)
     tops = tops[(strength[tops] > LINE) & (tops > RATES[0] * FINE)]
     rates = refine_maxima(strength, tops) / FINE
@@ -37,7 +38,7 @@ def locked_tones(slopes: Array) -> Array:
 
 def _log_odds(rate: float, powers: Array, noise: Array) -> float:
     """Of a train against a pulse, from the harmonics above every heart's rate. Powers in noise are exponential."""
-    multiples, top = np.arange(RATES[-1] // rate + 1, HIGHEST / rate), round(rate * FINE)
+    multiples, top = np.arange(max(RATES[-1] // rate, 1) + 1, HIGHEST / rate), round(rate * FINE)
     places = np.round(multiples * (rate * FINE + np.array([[-0.5], [0], [0.5]]))).astype(int)
     expected = FADING * (powers[top] - noise[top]).clip(0) / noise[places]
     each = (powers[places] / noise[places] * expected / (1 + expected) - np.log1p(expected)).sum(axis=2)
