@@ -19,6 +19,7 @@ CHIRP = 0.03  # the fastest relative change of the rate in a second
 LEAST_HUE, LEAST_HUE_ALONE = 0.6, 1.4
 PALE = 0.1  # of blood's hue, the least asked of any skin: shade has none at all
 NO_PULSE = 0.2  # the likelihood of blood's hue under which a line is a nuisance
+OVERTONE = 0.05  # of its power, what a nod or a sway may have at twice its rate
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def spectral_lines(witnesses: Witnesses) -> Lines:
     floors = _with_humps(noise_floor(powers), powers)
     grey = np.ptp(witnesses.colour) < 0.01
     blood = np.ones(len(BPM)) if grey else _blood_like(amplitudes, floors, witnesses.colour, alone=alone)
-    noise = np.maximum(floors, witnesses.nuisance + 2 * side_lobes(powers * (blood < NO_PULSE)[:, None]))
+    noise = np.maximum(floors, witnesses.nuisance + _spread(powers * (blood < NO_PULSE)[:, None]))
     weights = (noise.min(axis=1, keepdims=True) / noise) ** 2 * ((1, 0, 0) if grey else 1) + 1e-30
     weights /= weights.sum(axis=1, keepdims=True)
     # Stretching time also smears the lines that are no pulse.
@@ -43,6 +44,11 @@ def spectral_lines(witnesses: Witnesses) -> Lines:
     strength = blood * (weights * lines / noise).sum(axis=1) / (ALONE if alone else 1)
     slope = -witnesses.slopes @ weights[60:150].mean(axis=0)
     return Lines(strength, np.sqrt((weights * powers).sum(axis=1)) / GAIN, slope)
+
+
+def _spread(pale: Array) -> Array:
+    """What lines without blood's hue leave at other rates. Their second harmonics are too faint to show their hue."""
+    return 2 * side_lobes(pale) + OVERTONE * pale[np.arange(len(pale)) // 2]
 
 
 def _with_humps(floors: Array, powers: Array) -> Array:
