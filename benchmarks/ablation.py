@@ -48,6 +48,7 @@ MECHANISMS: dict[str, Change] = {
     "no margin alone": (lines, "ALONE", 1),
     "no hue": (lines, "_blood_like", lambda amplitudes, *_, alone: np.ones(len(amplitudes))),
     "no spread": (lines, "NO_PULSE", 0),
+    "no overtone": (lines, "OVERTONE", 0),
     "no chirps": (lines, "CHIRP", 0),
     "no sway": (likelihood, "SWAY", 1),
     "no owned harmonics": (likelihood, "TALLEST_HARMONIC", 0),
@@ -55,6 +56,7 @@ MECHANISMS: dict[str, Change] = {
     "no breath harmonics": (likelihood, "BREATH_FALL", 0),
     "no arch": (spectra, "ARCH", 0),
     "no prior": (likelihood, "RATE_SPREAD", 100),
+    "no end to coasting": (reader, "still_there", lambda strength: 1),
     "no sharpening": (belief, "SHARPENING", 1),
 }
 

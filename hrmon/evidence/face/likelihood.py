@@ -4,7 +4,7 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.dsp.filters import widened
-from hrmon.evidence.belief import RATES, SECONDS
+from hrmon.evidence.belief import RATES, SECONDS, TOLERANCE
 from hrmon.evidence.face.lines import Lines
 from hrmon.evidence.face.spectra import FITTED
 
@@ -17,7 +17,7 @@ BREATH_FALL = 0.4  # the most that a breath's third harmonic is of its second
 OWNED = 0.8  # of a harmonic's strength, what no longer speaks for its own rate
 EVEN_ODDS = 3.2  # the strength that speaks neither for nor against a pulse: the best of five stretches of noise
 TAIL = 8  # the strength beyond which a line's odds grow only as a power, since real noise has heavy tails
-WEIGHT = 4  # that power, for one second of a full window
+WEIGHT = 4.5  # that power, for one second of a full window
 
 
 def prior() -> Array:
@@ -54,3 +54,8 @@ def _breaths_third_harmonic(lines: Lines, is_real: Array) -> Array:
 def likelihood(strength: Array, seconds: float) -> Array:
     """As a multiple of that of no pulse. The shorter a window is, the more of it is new."""
     return ((TAIL + strength) / (TAIL + EVEN_ODDS)) ** (WEIGHT * max(SECONDS / seconds, 1))
+
+
+def still_there(strength: Array) -> Array:
+    """By rate, from 0 to 1. The belief outlasts a line that has gone, and meanwhile the heart may have moved on."""
+    return np.minimum(widened(strength, TOLERANCE) / EVEN_ODDS, 1)

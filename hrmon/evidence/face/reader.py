@@ -4,7 +4,7 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.evidence.belief import RATES, Belief, best_guess
-from hrmon.evidence.face.likelihood import likelihood, prior, support
+from hrmon.evidence.face.likelihood import likelihood, prior, still_there, support
 from hrmon.evidence.face.lines import spectral_lines
 from hrmon.evidence.face.witnesses import call_witnesses
 from hrmon.model.window import Evidence, Window
@@ -20,7 +20,7 @@ class FaceReader:
     def read(self, window: Window) -> Evidence:
         lines = spectral_lines(call_witnesses(window))
         strength = support(lines, window.duration)
-        probability = self._belief.update(likelihood(strength, window.duration))
+        probability = self._belief.update(likelihood(strength, window.duration)) * still_there(strength)
         rate = best_guess(probability * strength)
         return Evidence(RATES.astype(float), probability, strength, self._wave(lines.slope, window), rate, "face")
 

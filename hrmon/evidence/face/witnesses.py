@@ -14,7 +14,7 @@ from hrmon.evidence.belief import SECONDS
 from hrmon.evidence.face.codec import locked_tones
 from hrmon.evidence.face.lamp import find_lamp, without_lamp
 from hrmon.evidence.face.nuisances import bridged, faintest, sudden_steps, without_nuisances
-from hrmon.evidence.face.spectra import in_band, power, side_lobes, summed_power
+from hrmon.evidence.face.spectra import in_band, noise_floor, power, side_lobes, summed_power
 from hrmon.model.window import Window
 
 LUMA = np.array([0.3, 0.59, 0.11], np.float32)
@@ -25,7 +25,7 @@ HALF_BEAT = 11  # samples over which loudness is measured
 QUIET = 0.6  # the share of the time that is no burst; generous, since a codec sends even the pulse in spurts
 STEADINESS = 0.5  # of a patch's usual loudness, added to its present one so that no lull gets all the weight
 LOADING = 1e-3  # of a covariance's trace, added to its diagonal: blood's tint is not known exactly
-GRAIN = 1.2  # times the patches' disagreement, as a margin, since a photograph's grain has its lucky lines
+GRAIN = 1.5  # times the floor of the patches' disagreement, since a photograph's grain has its lucky lines
 TONE_LEAK = 0.3  # of a codec's tone, the power that its swelling and fading may leave
 
 
@@ -75,7 +75,9 @@ def _pooled(changes: Array, mixes: Array, skin: Array) -> tuple[Array, Array]:
     weights[:, 2] = skin / (loudness + STEADINESS * loudness.mean(axis=0) + 1e-14)
     weights /= weights.sum(axis=2, keepdims=True)
     means = (each * weights).sum(axis=2)
-    return means, GRAIN * summed_power((each - means[..., None]) * weights)
+    disagreement = summed_power((each - means[..., None]) * weights)
+    smooth = noise_floor(disagreement) / np.exp(np.euler_gamma)  # a sum of many spectra lies at its mean log
+    return means, np.maximum(disagreement, GRAIN * smooth)
 
 
 def _least_variance(changes: Array) -> Array:
