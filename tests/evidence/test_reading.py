@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d
 
+import hrmon
 from hrmon import Status, dsp
 from hrmon.model.samples import Observation
 from hrmon.monitor.monitor import Monitor
@@ -89,6 +90,23 @@ def test_the_pulse_holds_through(disturbance):
 @pytest.mark.parametrize("disturbance", DISTURBANCES)
 def test_no_estimator_reads_a_photograph_under(disturbance):
     assert rates(monitor(face_observations(T, NOTHING, **DISTURBANCES[disturbance]), "all")) == []
+
+
+@pytest.mark.parametrize("frames", [7, 8])
+def test_keyframes_just_faster_than_any_pulse_make_no_rate(frames):
+    drift = np.outer(np.arange(len(T)) % frames / frames, [0.001, 0.003, 0.002])
+    rgb = (1 - drift) * (180, 140, 120) + np.random.default_rng(0).normal(0, 0.05, drift.shape)
+    assert rates(hrmon.analyze(rgb, t=T, settings={"mode": "face"})) == []
+
+
+def test_the_second_harmonic_of_a_swinging_shade_is_no_pulse():
+    shade = 0.004 * pulse(T, 62, 0.1)
+    assert rates(monitor(face_observations(T, NOTHING, skin_light=shade, noise=0.5))) == []
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_photograph_s_heavy_grain_is_no_pulse(seed):
+    assert rates(monitor(face_observations(times(20), 0 * times(20), noise=3, seed=seed))) == []
 
 
 def test_a_pulse_that_the_codec_sent_as_luma_alone_is_read():

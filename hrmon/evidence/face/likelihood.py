@@ -11,6 +11,7 @@ from hrmon.evidence.face.spectra import FITTED
 USUAL_RATE, RATE_SPREAD = 80, 0.3  # bpm, and the deviation of its logarithm: two thirds of sitters are at 59 to 108
 SWAY = 55  # bpm under which sway and breathing make lines of their own, the more the slower
 REAL_LINE = 2.5  # the strength from which a line may own the harmonics above it
+SHORT_WINDOW = 1.4  # a power of the window's length: a line grows with it, and a wide one also lifts its own floor
 TALLEST_HARMONIC = 2.5  # times its fundamental's amplitude
 USUAL_HARMONIC = 1.4  # times that of a sawtooth, whose n-th is 1/n of its fundamental
 BREATH_FALL = 0.4  # the most that a breath's third harmonic is of its second
@@ -32,8 +33,8 @@ def support(lines: Lines, seconds: float) -> Array:
     """
     swayed = np.minimum(RATES / SWAY, 1) ** 2 * (FITTED.start <= RATES)
     summed, kept = lines.strength[RATES] * swayed, np.ones(len(RATES))
-    # Few cycles of a slow pulse fit a short window, so less is asked of it there.
-    is_real = np.clip(lines.strength[RATES] / (REAL_LINE * min(seconds / SECONDS, 1)) - 1, 0, 1) * (swayed > 0)
+    least = REAL_LINE * min(seconds / SECONDS, 1) ** SHORT_WINDOW
+    is_real = np.clip(lines.strength[RATES] / least - 1, 0, 1) * (swayed > 0)
     for multiple in (2, 3):
         above = np.minimum(multiple * RATES, FITTED.stop)
         height = lines.amplitude[RATES] / (lines.amplitude[above] + 1e-20) * (above < FITTED.stop)
