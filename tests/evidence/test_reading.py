@@ -109,6 +109,13 @@ def test_a_photograph_s_heavy_grain_is_no_pulse(seed):
     assert rates(monitor(face_observations(times(20), 0 * times(20), noise=3, seed=seed))) == []
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_ica_reads_the_same_beside_an_estimator_that_ticks_twice_as_often(seed):
+    observations = face_observations(times(25), pulse(times(25), 75), noise=2, seed=seed)
+    alone, beside = (monitor(observations, names, gate=False) for names in ("ica", "ica,fingertip-red"))
+    assert rates(alone) == rates(beside[::2]) != []
+
+
 def test_a_pulse_that_the_codec_sent_as_luma_alone_is_read():
     observations = face_observations(T, NOTHING, noise=0.1)
     for observation, beat in zip(observations, pulse(T, 84), strict=True):
