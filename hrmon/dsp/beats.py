@@ -55,7 +55,7 @@ def find_beats(wave: Array, t: Array, bpm: float, harmonics: float = 5) -> list[
 def time_upstrokes(wave: Array, near: Array, fs: float) -> tuple[Array, Array, Array]:
     """For beats known roughly: each one's steepest point in samples, its error in seconds, and its size."""
     bell = np.exp(-0.5 * (np.arange(-4, 5) / (SMOOTHING * fs)) ** 2)
-    slope = np.convolve(np.append(0, wave[1:] - wave[:-1]), bell, "same")
+    slope = np.convolve(np.diff(wave, prepend=wave[0]), bell, "same")
     if slope[near].sum() < 0:  # the wave is upside down
         slope = -slope
     halfway = np.append(0, (near[1:] + near[:-1]) // 2)[:, None]
@@ -99,5 +99,4 @@ def _compare_shapes(shapes: Array) -> tuple[Array, Array]:
     misfit = np.linalg.norm(shapes - np.outer(sizes, template), axis=1)
     accepted = (misfit < np.sqrt(1 - ALIKE**2) * np.linalg.norm(shapes, axis=1)) & (sizes > 0.3) & (sizes < 3)
     # Noise shifts a beat by its size over the beat's steepness.
-    steepness = math.hypot(*(template[2:] - template[:-2]) / 2, template[1] - template[0], template[-1] - template[-2])
-    return accepted, misfit / (np.abs(sizes) * steepness + 1e-30)
+    return accepted, misfit / (np.abs(sizes) * np.linalg.norm(np.gradient(template)) + 1e-30)

@@ -49,8 +49,7 @@ def breathing_rate(wave: Array, t: Array, beats: Sequence[Beat], baseline: Array
 def _peak(cues: list[Array], cutoff: float, fastest: float) -> tuple[float, float]:
     """Of the cues' mean spectrum: its rate, and its share of the power."""
     even = zscore(detrend(np.column_stack(cues), FS, cutoff)).clip(-2, 2)
-    taper = np.sqrt(np.hamming(len(even)))
-    spectra = [spectrum(cue, FS, SLOWEST, fastest, lambda _: taper) for cue in even.T]
+    spectra = [spectrum(cue, FS, SLOWEST, fastest, lambda length: np.sqrt(np.hamming(length))) for cue in even.T]
     mean = Spectrum(spectra[0].bpm, np.mean([one.power / (one.power.sum() + 1e-30) for one in spectra], axis=0))
     rate = mean.peak()
     return rate, float(mean.power @ (PEAK_WIDTH + 0.5 - np.abs(mean.bpm - rate)).clip(0, 1))

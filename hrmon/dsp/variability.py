@@ -59,9 +59,7 @@ def variability(beats: Sequence[Beat]) -> tuple[float, float] | None:
     return 1000 * float(np.sqrt(squares - 6 * noise)), 1000 * float(sdnn)
 
 
-def _usual(intervals: Array) -> Array | float:
+def _usual(intervals: Array) -> Array:
     """The median of each hundred, since the pace changes over a long run."""
-    if len(intervals) < 200:
-        return middle(intervals)
-    parts = np.array_split(intervals, len(intervals) // 100)
+    parts = np.array_split(intervals, max(len(intervals) // 100, 1))
     return np.repeat(list(map(middle, parts)), list(map(len, parts)))

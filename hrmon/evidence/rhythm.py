@@ -56,12 +56,10 @@ class Judge:
             return Rhythm.IRREGULAR
         if unevenness > limit - MARGIN:
             return None
-        skipped = intervals[2:-2] > SKIPPED * np.maximum(intervals[1:-3], intervals[3:-1])
+        skipped = set(np.flatnonzero(intervals[1:-1] > SKIPPED * np.maximum(intervals[:-2], intervals[2:])) + 1)
         judged_from = (beats[1].t + beats[2].t) / 2  # the window's beats are judged afresh, but for its first two
         self._ectopics = [when for when in self._ectopics if t - ECTOPICS_COUNT_FOR < when < judged_from]
-        odd = (
-            i for i, hides_one in enumerate(skipped.tolist(), 2) if beats[i].interval and (hides_one or beats[i].early)
-        )
+        odd = (i for i in range(2, len(intervals) - 2) if beats[i].interval and (beats[i].early or i in skipped))
         self._ectopics += [beats[i].t for i in odd if max(beats[i - 1].error, beats[i + 1].error) < CALM]
         needed = 1 if self.verdict is Rhythm.EARLY_BEATS else ECTOPICS
         return Rhythm.EARLY_BEATS if len(self._ectopics) >= needed else Rhythm.REGULAR

@@ -70,5 +70,5 @@ def _upright(channel: Array, *, lone: bool) -> Array:
     size = np.sort(np.abs(slope))[int(0.9 * len(slope))] + 1e-12
     slope = (slope / size).clip(-1.5, 1.5)  # or one jolt would decide
     slope -= slope.mean()
-    skewness = (slope * slope) @ slope / len(slope) / ((slope @ slope / len(slope)) ** 1.5 + 1e-12)
+    skewness = (slope * slope) @ slope / len(slope) / (slope.std() ** 3 + 1e-12)
     return channel if skewness > (0 if lone else UPSIDE_DOWN) else -channel

@@ -7,6 +7,7 @@ from hrmon.evidence.belief import RATES, SECONDS, best_chance
 from hrmon.model.window import FS
 
 SPECTRAL_PURITY = 0.95  # of the wave's power in one line and its harmonics; no limb swings so evenly
+LINE_CHANCE = 0.95  # the chance that such a line gives its rate, so networks that are surer need none
 SLOWEST = 40  # bpm; under that, a bare sine is breathing
 LOBE = 1.5  # a line's half width, in cycles to the window
 ALIKE = 0.15  # the share within which a flickering lamp dims all colours alike, as blood does not
@@ -14,7 +15,7 @@ ALIKE = 0.15  # the share within which a flickering lamp dims all colours alike,
 
 def with_pure_line(chances: Array, wave: Array, rgb: Array) -> Array:
     """Where the networks doubt, a line that is all there is settles it."""
-    if best_chance(chances[:-1]) > SPECTRAL_PURITY:
+    if best_chance(chances[:-1]) > LINE_CHANCE:
         return chances
     wave, rgb = wave[-int(SECONDS * FS) :], rgb[-int(SECONDS * FS) :]
     t = np.linspace(-1, 1, len(wave))
@@ -25,7 +26,7 @@ def with_pure_line(chances: Array, wave: Array, rgb: Array) -> Array:
     if not SLOWEST <= rate <= RATES[-1] or powers[harmonic].sum() < SPECTRAL_PURITY * powers.sum() or _is_lamp(rgb):
         return chances
     line = np.exp(-0.5 * (RATES - rate) ** 2)
-    return SPECTRAL_PURITY * np.append(line / line.sum(), 0) + (1 - SPECTRAL_PURITY) * chances
+    return LINE_CHANCE * np.append(line / line.sum(), 0) + (1 - LINE_CHANCE) * chances
 
 
 def _is_lamp(rgb: Array) -> bool:

@@ -34,8 +34,8 @@ def support(lines: Lines, seconds: float) -> Array:
     swayed = np.minimum(RATES / SWAY, 1) ** 2 * (FITTED.start <= RATES)
     summed, kept = lines.strength[RATES] * swayed, np.ones(len(RATES))
     # Few cycles of a slow pulse fit a short window, so less is asked of it there, and still less to cast a doubt.
-    least = REAL_LINE * min(seconds / SECONDS, 1) ** np.array([[1], [SHORT_WINDOW]])
-    is_real, may_be_real = np.clip(lines.strength[RATES] / least - 1, 0, 1) * (swayed > 0)
+    filled = min(seconds / SECONDS, 1)
+    is_real, may_be_real = _exceeds(lines, REAL_LINE * filled), _exceeds(lines, REAL_LINE * filled**SHORT_WINDOW)
     for multiple in (2, 3):
         above = np.minimum(multiple * RATES, FITTED.stop)
         height = lines.amplitude[RATES] / (lines.amplitude[above] + 1e-20) * (above < FITTED.stop)
@@ -44,6 +44,11 @@ def support(lines: Lines, seconds: float) -> Array:
         summed += np.maximum(is_real * tall, may_hide) * (lines.strength[above] - 1).clip(0) / (multiple - 1)
         kept = np.minimum(kept, 1 - OWNED * np.interp(RATES / multiple, RATES, widened(may_be_real * tall, 2), left=0))
     return summed * np.minimum(kept, 1 - OWNED * _breaths_third_harmonic(lines, is_real))
+
+
+def _exceeds(lines: Lines, least: float) -> Array:
+    """By rate, from 0 at that strength to 1 at twice as much."""
+    return np.clip(lines.strength[RATES] / least - 1, 0, 1) * (FITTED.start <= RATES)
 
 
 def _breaths_third_harmonic(lines: Lines, is_real: Array) -> Array:
