@@ -136,11 +136,16 @@ def test_the_address_is_read_from_the_interfaces(monkeypatch):
         invitation.local_addresses()
 
 
-def test_the_qr_code_holds_the_address(phone):
-    halves = np.array([[" ▀▄█".index(cell) for cell in line] for line in invitation.qr_lines(phone.invitation)])
+@pytest.mark.parametrize(
+    "address",
+    ["https://127.0.0.1:38609/H9axxsqvuL7KL7lbkdVSIA/", "https://192.168.178.120:8443/_-0aZ9yB8xC7wD6vE5uF4g/"],
+)
+def test_the_qr_code_holds_the_address(address):
+    halves = np.array([[" ▀▄█".index(cell) for cell in line] for line in invitation.qr_lines(address)])
     light = np.stack([halves & 1, halves >> 1], axis=1).reshape(-1, halves.shape[1])
     picture = np.kron(255 * light, np.ones((8, 8))).astype(np.uint8)
-    assert cv2.QRCodeDetector().detectAndDecode(picture)[0] == phone.invitation
+    reader = cv2.QRCodeDetectorAruco()  # the plain detector misses one valid code in 200
+    assert reader.detectAndDecode(picture)[0] == address
 
 
 def test_a_kept_address_lasts_until_it_is_revoked():
