@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -107,7 +107,7 @@ class Guard:
         started = time.perf_counter()
         with self._failures(), np.errstate(all="ignore"):
             self._estimator = self._estimator or self._choice.kind(self._choice.settings)
-            call.result = _checked(self._estimator.estimate(call.window), len(call.window.t))
+            call.result = _checked(self._estimator.estimate(call.window), call.window)
         call.seconds = time.perf_counter() - started
         call.seeing, self._seeing = self._seeing, 0.0
         call.done.set()
@@ -122,7 +122,7 @@ class Guard:
             self._failed = True
 
 
-def _checked(result: object, samples: int) -> Estimate | Status:
+def _checked(result: object, window: Window) -> Estimate | Status:
     """A copy made of plain, finite numbers. Raises on nonsense."""
     if isinstance(result, Status) and result is not Status.OK:
         return result
@@ -132,9 +132,6 @@ def _checked(result: object, samples: int) -> Estimate | Status:
         raise ValueError(f"it returned {result.bpm} bpm with confidence {result.confidence}")
     if result.breaths_per_min is not None and not 0 < result.breaths_per_min < 120:
         raise ValueError(f"it returned {result.breaths_per_min} breaths a minute")
-    beats = [Beat(float(b.t), b.interval and float(b.interval), float(b.error), bool(b.early)) for b in result.beats]
-    if not all(math.isfinite(beat.t + (beat.interval or 0)) for beat in beats):
-        raise ValueError("a beat's time is not finite")
     spectrum = result.spectrum and Spectrum(_series(result.spectrum.bpm), _series(result.spectrum.power))
     if spectrum and len(spectrum.bpm) != len(spectrum.power):
         raise ValueError("its spectrum's two arrays differ in length")
@@ -143,10 +140,17 @@ def _checked(result: object, samples: int) -> Estimate | Status:
         bpm=float(result.bpm),
         confidence=float(result.confidence),
         breaths_per_min=result.breaths_per_min and float(result.breaths_per_min),
-        waveform=None if result.waveform is None else _series(result.waveform)[-samples:],
+        waveform=None if result.waveform is None else _series(result.waveform)[-len(window.t) :],
         spectrum=spectrum,
-        beats=beats,
+        beats=result.beats if window.evidence and result.beats is window.evidence.beats else _beats(result.beats),
     )
+
+
+def _beats(given: Iterable[Beat]) -> list[Beat]:
+    beats = [Beat(float(b.t), b.interval and float(b.interval), float(b.error), bool(b.early)) for b in given]
+    if not all(math.isfinite(beat.t + (beat.interval or 0)) for beat in beats):
+        raise ValueError("a beat's time is not finite")
+    return beats
 
 
 def _series(values: object) -> np.ndarray:

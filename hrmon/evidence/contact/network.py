@@ -23,11 +23,14 @@ def shipped_weights() -> Weights:
 
 def find(weights: Weights, inputs: Array) -> tuple[Array, Array]:
     """A residual stack of dilated convolutions. Returns the chance of a beat at each sample, and its last layer."""
-    x = _convolved(weights["first"], inputs.reshape(len(inputs) // STRIDE, -1), 1)
+    steps = inputs.reshape(len(inputs) // STRIDE, -1)
+    padded = np.zeros((len(steps) + 1, weights["first"].shape[1]), np.float32)
+    x, zeros = padded[:-1], padded[:-1].copy()  # NumPy's maximum is quicker against an array than against a number
+    x += _convolved(weights["first"], np.vstack([steps, 0 * steps[0]]), 1)
     for index, dilation in enumerate(DILATIONS):
         if index == len(DILATIONS) // 2:
             x += _dense(weights["whole"], x.mean(axis=0))
-        x += np.maximum(_convolved(weights[f"block{index}"], x, dilation), 0)
+        x += np.maximum(_convolved(weights[f"block{index}"], padded, dilation), zeros)
     return 0.5 + 0.5 * np.tanh(_dense(weights["last"], x).ravel() / 2), x
 
 
@@ -45,8 +48,12 @@ def _dense(layer: Array, x: Array) -> Array:
     return x @ layer[:-1] + layer[-1]
 
 
-def _convolved(layer: Array, x: Array, dilation: int) -> Array:
-    steps, width = x.shape
-    taps = np.zeros((steps, 3, width), np.float32)
-    taps[dilation:, 0], taps[:, 1], taps[:-dilation, 2] = x[:-dilation], x, x[dilation:]
-    return _dense(layer, taps.reshape(steps, -1))
+def _convolved(layer: Array, padded: Array, dilation: int) -> Array:
+    """The last row of `padded` is zeros, and stands for all that lies outside the window."""
+    steps = len(padded) - 1
+    return _dense(layer, padded.take(_taps(steps, dilation), axis=0).reshape(steps, -1))
+
+
+@cache
+def _taps(steps: int, dilation: int) -> Array:
+    return np.add.outer(np.arange(steps), (-dilation, 0, dilation)).clip(-1, steps)
