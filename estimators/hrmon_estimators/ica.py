@@ -42,8 +42,7 @@ class Ica(Estimator):
         white = principal_components(channels)
         if not white.size:
             return Status.WEAK_SIGNAL
-        # Unsettled, FastICA would blow up the last bits, which differ with the estimators that run beside it.
-        sources = jade(white) if settings.solver == "jade" else self._fastica.fit_transform(white.round(3))
+        sources = jade(white) if settings.solver == "jade" else self._fastica.fit_transform(white)
         wave, spectrum = clearest(sources, -channels[:, 1], fs, *band)
         self._last = self._without_jumps(spectrum)
         return Estimate(self._last, waveform=wave, spectrum=spectrum)

@@ -52,7 +52,7 @@ class History:
         )
 
     def _resample(self) -> None:
-        edge = math.floor(self.latest * FS + 1e-3)
+        edge = math.floor(self.latest * FS)
         if edge <= self._edge:
             return
         times = np.array(self._times)

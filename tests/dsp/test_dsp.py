@@ -65,6 +65,14 @@ def test_resampling_keeps_the_area_and_never_overshoots(gaps, seed):
     assert found.mean() * (t[-1] - t[0]) == pytest.approx(np.trapezoid(values, t))
 
 
+@given(steps, st.integers(1, 18))
+def test_resampling_in_two_parts_gives_the_same_bits(gaps, cut):
+    t, values = np.cumsum(gaps), np.random.default_rng(0).uniform(0, 255, (len(gaps), 3))
+    edges = np.linspace(t[0], t[-1], 20)
+    parts = [average_between(t, values, part) for part in (edges[: cut + 1], edges[cut:])]
+    assert np.array_equal(np.vstack(parts), average_between(t, values, edges))
+
+
 def test_beats_are_timed_far_finer_than_a_frame():
     t, beats = times(30), np.cumsum(np.random.default_rng(2).uniform(0.75, 0.9, 35))
     found = dsp.find_beats(pulse_of_beats(t, beats), t, 73)
