@@ -7,7 +7,7 @@ import numpy as np
 from hrmon import Beat, Estimate, Estimator, Spectrum, Status, Window, dsp, hookimpl
 
 BREATHS_EVERY = 5  # seconds; about one breath
-AGREEMENT = 2.0  # breaths a minute
+SAME_BREATHING = 2.0  # breaths a minute
 
 
 class Auto(Estimator):
@@ -44,7 +44,7 @@ class Auto(Estimator):
 def _agreed(findings: tuple[float | None, ...]) -> float | None:
     """The latest that another bears out."""
     rates = [rate for rate in reversed(findings) if rate]
-    return next((one for one in rates if sum(abs(one - other) < AGREEMENT for other in rates) > 1), None)
+    return next((one for one in rates if sum(abs(one - other) < SAME_BREATHING for other in rates) > 1), None)
 
 
 @hookimpl

@@ -4,7 +4,7 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.dsp.filters import widened
-from hrmon.evidence.belief import TOLERANCE
+from hrmon.evidence.belief import SECONDS, TOLERANCE
 from hrmon.evidence.face.lamp import find_lamp
 from hrmon.model.rhythm import Rhythm
 from hrmon.model.status import FAR_HINT, FLICKER_HINT, GREY_HINT, SCREEN_HINT, UNEVEN_HINT, Status, hint_for
@@ -15,19 +15,23 @@ WARM_UP = 10.0  # seconds after which a missing pulse is no longer put down to a
 SMALL_FACE = 70  # pixels
 DARKEST, DIM = 10.0, 40.0  # of 255: under the first nothing is read, and under the second more light may help
 CLIPPED = 254.9  # a mean above this has next to no pixel left that a beat could darken
-RESTLESS = 0.15  # face widths of motion, or the share by which a fingertip's light changes, within four seconds
+NEARLY_CLIPPED, GLARE = 254.4, 250  # from these, clipping explains a missing pulse: a fingertip's, and a face's
+FULL = 255.5  # a mean above this is no camera's, but a sensor's count
+GLIMPSE, NOW, LATELY = 0.3, 0.5, 4  # seconds: the least to judge by, and what an obstacle and a diagnosis look back
+RESTLESS = 0.15  # face widths of motion, or the share by which a fingertip's light changes, lately
+STILL, SCENE_CHANGE = 0.004, 0.012  # from frame to frame: face widths of motion, and the share of a screen's light
 
 
 def obstacle(window: Window, fps: float) -> Status | None:
     """What rules out any reading right now."""
     if fps < LEAST_FPS:
         return Status.LOW_FRAME_RATE
-    if window.duration < 0.3:
+    if window.duration < GLIMPSE:
         return None
-    colour = window.last(0.5).rgb("nose").mean(axis=0)
+    colour = window.last(NOW).rgb("nose").mean(axis=0)
     if window.view != "trace" and colour.max() < DARKEST:  # a trace may be in any unit
         return Status.TOO_DARK
-    if CLIPPED < colour.min() <= colour.max() < 255.5:
+    if CLIPPED < colour.min() <= colour.max() < FULL:
         return Status.SATURATED
     return None
 
@@ -41,7 +45,7 @@ def chance(evidence: Evidence | None, bpm: float) -> float:
 
 def diagnose(window: Window) -> tuple[Status, str]:
     """The likeliest reason why a rate is not believed, and what to do about it."""
-    recent = window.last(4)
+    recent = window.last(LATELY)
     rgb = recent.rgb("nose")
     colour = rgb.mean(axis=0)
     if window.view == "face":
@@ -49,7 +53,7 @@ def diagnose(window: Window) -> tuple[Status, str]:
     else:
         moving = np.ptp(rgb.sum(axis=1)) > RESTLESS * colour.sum()
     young = window.duration < WARM_UP - 0.5
-    if window.view == "face" and window.duration > 4 and (hint := _light_or_distance(window)):
+    if window.view == "face" and window.duration > LATELY and (hint := _light_or_distance(window)):
         return Status.WARMING_UP if young else Status.WEAK_SIGNAL, hint
     if moving:
         status = Status.MOVING
@@ -71,17 +75,17 @@ def diagnose(window: Window) -> tuple[Status, str]:
 def _is_saturated(colour: Array, view: str) -> bool:
     """Whether clipping is why there is no pulse: a face's green is near the top, or no channel is left to read."""
     if view == "face":
-        return bool(250 < colour[1] < 255.5)
-    return bool(CLIPPED - 0.5 < colour.max() < 255.5 and ((colour > CLIPPED - 0.5) | (colour < DARKEST)).all())
+        return bool(GLARE < colour[1] < FULL)
+    return bool(NEARLY_CLIPPED < colour.max() < FULL and ((colour > NEARLY_CLIPPED) | (colour < DARKEST)).all())
 
 
 def _light_or_distance(window: Window) -> str:
-    recent = window.last(10)
+    recent = window.last(SECONDS)
     if find_lamp(recent):
         return FLICKER_HINT
     if 0 < window.face_pixels < SMALL_FACE:
         return FAR_HINT
     # A screen lights the face in jumps that neither the wall nor the head shares.
     jumps = np.abs(np.diff(np.log(recent.rgb("nose") + 1) - recent.background[:, None], axis=0)).max(axis=1)
-    still = (np.abs(np.diff(recent.motion, axis=0)).max(axis=1) < 0.004) & ~widened(recent.unseen, 5)[1:]
-    return SCREEN_HINT if (still & (jumps > 0.012)).sum() >= 2 else ""
+    still = (np.abs(np.diff(recent.motion, axis=0)).max(axis=1) < STILL) & ~widened(recent.unseen, 5)[1:]
+    return SCREEN_HINT if (still & (jumps > SCENE_CHANGE)).sum() >= 2 else ""

@@ -17,8 +17,9 @@ from hrmon.model.window import Evidence, Window
 
 SHORTEST = 4.4  # seconds; three beats of a slow pulse
 SKIN_GREEN, SKIN_BLUE = 0.4, 0.15  # of red, the least in a face under a warm lamp; a finger passes less
+HALF_RISE = 0.1  # seconds from an upstroke's steepest point to its foot, and to its crest
 DEEP = 0.004  # of the light, what a fingertip's beat takes and a face's does not
-DOUBT = 10  # seconds of such beats that it takes at most to outweigh their earlier absence
+LONGEST_LEAD = 10  # seconds of such beats that it takes at most to outweigh their earlier absence
 
 
 class Reader(Protocol):
@@ -56,7 +57,9 @@ class EitherReader:
     def read(self, window: Window) -> Evidence:
         evidence = self._contact.read(window)
         believed = evidence.beats and best_chance(evidence.probability) > LEAST_CONFIDENCE
-        self._lead = self._lead + 1 if believed and _depth(evidence, window.t) > DEEP else max(self._lead - 1, -DOUBT)
+        self._lead = (
+            self._lead + 1 if believed and _depth(evidence, window.t) > DEEP else max(self._lead - 1, -LONGEST_LEAD)
+        )
         if self._lead <= 0:
             self._face = self._face or FaceReader()
             return self._face.read(window)
@@ -74,5 +77,5 @@ def _reader_for(window: Window) -> Reader:
 def _depth(evidence: Evidence, t: Array) -> float:
     """How far the wave rises through a typical upstroke, over its level."""
     at = np.array([beat.t for beat in evidence.beats])
-    before, after = np.interp([at - 0.1, at + 0.1], t, evidence.waveform)
+    before, after = np.interp([at - HALF_RISE, at + HALF_RISE], t, evidence.waveform)
     return middle(after - before) / abs(float(evidence.waveform.mean()))

@@ -9,15 +9,17 @@ from dataclasses import replace
 import numpy as np
 
 from hrmon.arrays import Array
-from hrmon.dsp.beats import Beat
+from hrmon.dsp.beats import REGULAR, Beat
 from hrmon.dsp.spectra import middle
 from hrmon.dsp.variability import BLUNT, premature
 from hrmon.model.rhythm import Rhythm
 
 # Seconds a beat, and the share of that by which a healthy heart's intervals change: the slower, the more.
 SINUS_ARRHYTHMIA = (0.65, 1.1), (0.055, 0.13)
+FEWEST_CHANGES = 8  # from one interval to the next, before their quantile means anything
 TYPICAL = 0.4  # the quantile of the changes that counts; every third beat may be early, and a third is still calm
-UNFORETOLD = 0.8  # the share of fibrillation's variance that the last three intervals do not foretell
+ORDER = 3  # intervals from which the next is foretold: enough for the breath's swing, and for bigeminy
+UNFORETOLD = 0.8  # the share of fibrillation's variance that they leave
 LENIENCE = 0.25  # a power of the unevenness, which lowers that share: thirty random intervals can look foretold
 JITTER = 3  # times the beats' timing error, which the changes must exceed to be the heart's own
 MARGIN = 0.2  # of the unevenness, by which a verdict is harder to reach than to keep
@@ -82,7 +84,7 @@ def _unevenness(intervals: Array, errors: Array) -> float:
     """Over 1 when the intervals vary more than breathing, early beats or errors of timing can explain."""
     intervals = np.where(np.maximum(errors, np.append(errors[:1], errors[:-1])) > BLUNT, np.nan, intervals)
     known, changes = np.isfinite(intervals), np.abs(np.diff(intervals))
-    if len(changes := changes[np.isfinite(changes)]) < 8:
+    if len(changes := changes[np.isfinite(changes)]) < FEWEST_CHANGES:
         return 0.0
     pace = middle(intervals[known])
     # Between early beats the old pace returns. Intervals that are drawn at random lie 0.6 as far from it as apart.
@@ -90,13 +92,15 @@ def _unevenness(intervals: Array, errors: Array) -> float:
     excess = change / max(pace * float(np.interp(pace, *SINUS_ARRHYTHMIA)), JITTER * middle(errors))
     if excess < 0.5:
         return excess
-    return min(excess, _unforetold((intervals / pace).clip(0.7, 1.3)) / UNFORETOLD * max(excess, 1) ** LENIENCE)
+    return min(
+        excess, _unforetold((intervals / pace).clip(1 - REGULAR, 1 + REGULAR)) / UNFORETOLD * max(excess, 1) ** LENIENCE
+    )
 
 
 def _unforetold(intervals: Array) -> float:
-    """The share of the variance that an autoregression of order 3 leaves. It foretells the breath, and bigeminy."""
+    """The share of the variance that an autoregression leaves."""
     centred = np.nan_to_num(intervals - np.nanmean(intervals))
-    lags = np.correlate(centred, centred, "full")[len(centred) - 1 : len(centred) + 3]
+    lags = np.correlate(centred, centred, "full")[len(centred) - 1 : len(centred) + ORDER]
     lags /= lags[0] + 1e-12
-    matrix = lags[np.abs(np.arange(3)[:, None] - np.arange(3))]
-    return float(1 - lags[1:] @ np.linalg.solve(matrix + 1e-6 * np.eye(3), lags[1:]))
+    matrix = lags[np.abs(np.arange(ORDER)[:, None] - np.arange(ORDER))]
+    return float(1 - lags[1:] @ np.linalg.solve(matrix + 1e-6 * np.eye(ORDER), lags[1:]))

@@ -17,7 +17,7 @@ from hrmon.monitor.guard import Guard
 from hrmon.monitor.subject import Subject
 from hrmon.plugins.estimator import Estimate
 
-SETTLED = 0.5  # seconds; a newer beat may still move when more of it is seen
+HELD_BACK = 0.5  # seconds; a newer beat may still move when more of it is seen
 VARIABILITY_SECONDS = 60
 GRACE = 0.5  # seconds of warm-up forgiven, since the face is seldom found in the very first frame
 
@@ -123,7 +123,7 @@ class Lane:
         for beat in estimate.beats if t.is_integer() else ():  # only whole seconds' readings are written out
             last = self._beats[-1].t if self._beats else -1.0
             follows = beat.interval is not None and abs(beat.t - beat.interval - last) < 0.1
-            if (follows or beat.t > last + 30 / estimate.bpm) and max(last, t - 10) < beat.t <= t - SETTLED:
+            if (follows or beat.t > last + 30 / estimate.bpm) and max(last, t - 10) < beat.t <= t - HELD_BACK:
                 fresh.append(beat if follows else replace(beat, interval=None))
                 self._beats.append(fresh[-1])
         while self._beats and self._beats[0].t < t - VARIABILITY_SECONDS:

@@ -10,7 +10,7 @@ import numpy as np
 from hrmon.arrays import Array, Image
 from hrmon.vision.detect import Face, cut_square
 
-SIDE, FACE_SIDE = 34, 24  # pixels: the face, with some hair and collar
+HEAD_SIDE, FACE_SIDE = 34, 24  # pixels: the face, with some hair and collar
 PLAY = 3  # pixels by which two boxes on one face may differ
 SAME_PERSON = 0.7
 LOOKS_KEPT = 6
@@ -23,8 +23,8 @@ class Look:
 
     @classmethod
     def of(cls, image: Image, face: Face) -> Self:
-        large, _ = cut_square(image, face, 4 * SIDE, 4 * FACE_SIDE)
-        levels = np.log(cv2.resize(large, (SIDE, SIDE), interpolation=cv2.INTER_AREA).astype(np.float32) + 8)
+        large, _ = cut_square(image, face, 4 * HEAD_SIDE, 4 * FACE_SIDE)
+        levels = np.log(cv2.resize(large, (HEAD_SIDE, HEAD_SIDE), interpolation=cv2.INTER_AREA).astype(np.float32) + 8)
         return cls(levels - levels.mean(axis=(0, 1)), np.median(levels[13:23, 11:23], axis=(0, 1)))
 
     def likeness(self, other: "Look") -> float:

@@ -11,7 +11,7 @@ from hrmon.vision import finger
 from hrmon.vision.background import Background
 from hrmon.vision.crowd import Crowd
 
-DARKEST = 16  # of the brightest pixel, since a lit face may fill little of a dark room
+DARK_ROOM = 16  # of the brightest pixel, since a lit face may fill little of a dark room
 COVERED_AFTER = 1.5  # seconds; until then, what fills the picture may be a hand on its way past a face
 LONGEST_FOLLOWED_GAP = 1.0  # seconds; after a longer one the face must be found and recognised again
 
@@ -39,7 +39,7 @@ class Observer:
                 return Observation.of_colour(t, "finger", finger.mean_colour(image))  # bars only scale the mean
             if self._mode == "finger":
                 return Observation(t, absence=Status.NO_FINGER)
-            if small.max() < DARKEST:
+            if small.max() < DARK_ROOM:
                 return Observation(t, absence=Status.TOO_DARK)
         crowd.search(image, t)
         if not crowd.tracks and finger.looks_like_skin(small):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrmon.arrays import Array
+from hrmon.dsp.spectra import middle
 from hrmon.evidence.belief import best_chance
 from hrmon.evidence.contact.inputs import LENGTH, network_inputs
 from hrmon.evidence.contact.network import find, shipped_weights, weigh
@@ -12,6 +13,7 @@ from hrmon.evidence.contact.witnesses import Candidates, candidates, testimony
 
 RECHECKS = 8, 40  # seconds until a trusted channel's rivals are heard again; the longer it has won, the later
 TRUSTED = 0.7  # the chance of a right rate, under which they are heard at once
+UPSTROKES, JOLT = 0.9, 1.5  # the slopes' quantile that upstrokes reach, and the most times that which a jolt counts
 UPSIDE_DOWN = 0.6  # the slope's skewness from which a camera's processing must have turned the pulse over
 
 
@@ -67,8 +69,7 @@ def hear(wave: Array) -> Hearing:
 def _upright(channel: Array, *, lone: bool) -> Array:
     """Blood darkens a picture, and a sensor's wave may go either way. The steep side is systole."""
     slope = channel[2:] - channel[:-2]
-    size = np.sort(np.abs(slope))[int(0.9 * len(slope))] + 1e-12
-    slope = (slope / size).clip(-1.5, 1.5)  # or one jolt would decide
+    slope = (slope / (middle(np.abs(slope), UPSTROKES) + 1e-12)).clip(-JOLT, JOLT)
     slope -= slope.mean()
     skewness = (slope * slope) @ slope / len(slope) / (slope.std() ** 3 + 1e-12)
     return channel if skewness > (0 if lone else UPSIDE_DOWN) else -channel

@@ -8,9 +8,9 @@ from hrmon.model.window import FS
 
 SPECTRAL_PURITY = 0.95  # of the wave's power in one line and its harmonics; no limb swings so evenly
 LINE_CHANCE = 0.95  # the chance that such a line gives its rate, so networks that are surer need none
-SLOWEST = 40  # bpm; under that, a bare sine is breathing
+SLOWEST_SINE = 40  # bpm; under that, a bare sine is breathing
 LOBE = 1.5  # a line's half width, in cycles to the window
-ALIKE = 0.15  # the share within which a flickering lamp dims all colours alike, as blood does not
+COLOURLESS = 0.15  # the share within which a flickering lamp dims all colours alike, as blood does not
 
 
 def with_pure_line(chances: Array, wave: Array, rgb: Array) -> Array:
@@ -23,7 +23,11 @@ def with_pure_line(chances: Array, wave: Array, rgb: Array) -> Array:
     powers = np.abs(np.fft.rfft(level * np.hanning(len(t)), int(60 * FS))) ** 2
     rate, bpm = int(powers.argmax()), np.arange(len(powers))
     harmonic = np.abs(bpm - rate * np.round(bpm / max(rate, 1)).clip(1, 3)) <= LOBE * 60 * FS / len(t)
-    if not SLOWEST <= rate <= RATES[-1] or powers[harmonic].sum() < SPECTRAL_PURITY * powers.sum() or _is_lamp(rgb):
+    if (
+        not SLOWEST_SINE <= rate <= RATES[-1]
+        or powers[harmonic].sum() < SPECTRAL_PURITY * powers.sum()
+        or _is_lamp(rgb)
+    ):
         return chances
     line = np.exp(-0.5 * (RATES - rate) ** 2)
     return LINE_CHANCE * np.append(line / line.sum(), 0) + (1 - LINE_CHANCE) * chances
@@ -33,4 +37,4 @@ def _is_lamp(rgb: Array) -> bool:
     if not np.ptp(rgb, axis=1).any():
         return False
     second, first = (rgb.std(axis=0) / (np.abs(rgb.mean(axis=0)) + 1e-9))[np.argsort(rgb.mean(axis=0))[1:]]
-    return bool(abs(second - first) < ALIKE * first)
+    return bool(abs(second - first) < COLOURLESS * first)

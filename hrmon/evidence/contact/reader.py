@@ -12,11 +12,13 @@ from hrmon.evidence.contact.train import Train
 from hrmon.model.window import Evidence, Window
 
 # The networks' chances are calibrated for one window, and successive windows share nine seconds in ten. So the belief
-# forgets, and a steady likelihood ends up counting WEIGHT / (1 - MEMORY) times: about once.
-MEMORY, WEIGHT = 0.6, 0.38
+# forgets, and a steady likelihood ends up counting NEWS / (1 - MEMORY) times: about once.
+MEMORY, NEWS = 0.6, 0.38
 NEVER = 1e-5  # of an even share; no rate's chance is taken to be less, since no training set holds everything
-CLEAR = 0.7  # the clarity from which single beats are given out
-BLUNT = 0.022  # of an interval: the timing error from which motion, not the heart, is what spaces the beats
+LEAST_CLARITY = 0.7  # the clarity from which single beats are given out
+SHAKEN = 0.022  # of an interval: the timing error from which motion, not the heart, is what spaces the beats
+PAUSE_SECONDS, PAUSE_BEATS = 1.9, 1.3  # the longer of these is a span that holds a beat, even after an early one
+RECENT_SPANS, USUAL_SWING = 7, 0.4  # of so many spans' swings, the quantile that jolts do not raise
 FLAT = 0.15  # of the usual swing; even the pause after an early beat falls further
 AGREEMENT = 1.5  # bpm within which the timed beats may refine the rate
 
@@ -30,10 +32,10 @@ class ContactReader:
         heard = self._channels.hear(window.rgb())
         chances = with_pure_line(heard.chances, heard.wave, window.rgb())
         odds = (len(RATES) * chances[:-1] + NEVER) / (chances[-1] + NEVER)
-        probability, self._weight = self._belief.update(odds**self._weight), WEIGHT
+        probability, self._weight = self._belief.update(odds**self._weight), NEWS
         rate, beats = best_guess(probability), self._train.update(heard, window.t)
         probability = probability * (not _has_stopped(heard.wave, window.fs, rate))
-        clear = heard.clarity > CLEAR and chances[-1] < 0.5 and _are_sharp(beats, rate)
+        clear = heard.clarity > LEAST_CLARITY and chances[-1] < 0.5 and _are_sharp(beats, rate)
         counted = counted_rate(beats, window.t[-1], SECONDS) if clear else None
         counted = counted if counted and abs(counted - rate) < AGREEMENT else None
         strength = _strength(heard.wave[-int(SECONDS * window.fs) :], window.fs)
@@ -51,14 +53,14 @@ class ContactReader:
 
 def _has_stopped(wave: Array, fs: float, rate: float) -> bool:
     """The last ten seconds' rate is not shown for a wave that has since gone flat."""
-    span = int(fs * max(1.9, 1.3 * 60 / rate))
-    count = min(len(wave) // span, 7)
+    span = int(fs * max(PAUSE_SECONDS, PAUSE_BEATS * 60 / rate))
+    count = min(len(wave) // span, RECENT_SPANS)
     swings = np.ptp(wave[len(wave) - count * span :].reshape(count, span), axis=1)
-    return count > 2 and bool(swings[-1] < FLAT * middle(swings[:-1], 0.4))
+    return count > 2 and bool(swings[-1] < FLAT * middle(swings[:-1], USUAL_SWING))
 
 
 def _are_sharp(beats: list[Beat], rate: float) -> bool:
-    return len(beats) > 2 and middle(np.array([beat.error for beat in beats]), 0.55) < BLUNT * 60 / rate
+    return len(beats) > 2 and middle(np.array([beat.error for beat in beats]), 0.55) < SHAKEN * 60 / rate
 
 
 def _strength(wave: Array, fs: float) -> Array:

@@ -10,6 +10,8 @@ from hrmon.evidence.contact.channels import Hearing
 from hrmon.evidence.contact.inputs import LENGTH
 
 SETTLED = 5.0  # seconds after which the finder has seen all that bears on a beat
+REFRACTORY = 0.2  # seconds after a beat in which a heart cannot beat again
+EDGE = 4  # samples at the wave's ends, where an upstroke is cut off
 SURE = 0.6  # the chance from which a candidate is a beat
 DOUBT = 0.6  # the most that the doubts about an interval's two beats, and about what lies between, may add up to
 FELT = 0.15  # of the usual upstroke; a beat with less pumped next to nothing, so it came early
@@ -23,7 +25,7 @@ class Train:
         """Call once a second. No interval spans a doubt."""
         wave, fs = hearing.wave[-LENGTH:], (len(t) - 1) / (t[-1] - t[0])
         at, chance = hearing.found.at - (LENGTH - len(wave)), hearing.found.chance
-        sure = (chance > SURE) & (at > 3) & (at < len(wave) - 4)
+        sure = (chance > SURE) & (at >= EDGE) & (at < len(wave) - EDGE)
         fresh = np.column_stack([at, chance * sure + np.minimum(chance, SURE) * ~sure, 0 * at + math.inf, 0 * at])
         if sure.sum() >= 2:
             fresh[sure, 0], fresh[sure, 2], fresh[sure, 3] = time_upstrokes(wave, at[sure], fs)
@@ -31,7 +33,7 @@ class Train:
         kept = self._rows[(self._rows[:, 0] > t[0]) & (self._rows[:, 0] < t[-1] - SETTLED)]
         # The seam lies just after a beat, where no other can be.
         kept = kept[: np.flatnonzero(kept[:, 1] > SURE).max(initial=-1) + 1]
-        self._rows = np.vstack([kept, fresh[fresh[:, 0] > (kept[-1, 0] + 0.2 if len(kept) else t[0])]])
+        self._rows = np.vstack([kept, fresh[fresh[:, 0] > (kept[-1, 0] + REFRACTORY if len(kept) else t[0])]])
         return self._beats()
 
     def _beats(self) -> list[Beat]:

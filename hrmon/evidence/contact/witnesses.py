@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrmon.arrays import Array
+from hrmon.dsp.beats import TRANSIT
 from hrmon.dsp.spectra import flat_taper, local_maxima
 from hrmon.evidence.belief import RATES, SECONDS
 from hrmon.evidence.contact.inputs import LENGTH
@@ -12,8 +13,8 @@ from hrmon.evidence.contact.network import BEAT_WIDTH, STRIDE
 from hrmon.model.window import FS
 
 SPAN = int(SECONDS * FS)
-TRANSIT = 7  # samples from a heartbeat, which is what a rate counts, to its pulse
 COUNT_WIDTH = 1.5  # bpm by which the timing of the first and the last beat blurs a count
+CERTAIN = 0.98  # the chance from which a beat is always counted; as near to 0, it never is
 FLOOR = 1e-4  # of a spectrum's power; weaker lines all count as none
 
 _BPM = np.arange(3 * RATES[-1] + 1)
@@ -38,7 +39,7 @@ def candidates(chances: Array) -> Candidates:
 
 
 def testimony(inputs: Array, chances: Array, hidden: Array, found: Candidates) -> tuple[Array, Array]:
-    """Rate × feature, and the features of the whole window."""
+    """Rate × feature, and the features of the whole window. Plain factors only bring each to a size of about 1."""
     count = min(int(inputs[:, 3].sum()), SPAN)
     signals = np.stack([inputs[-count:, 0], inputs[-count:, 1], chances[-count:]])
     amplitudes = np.fft.rfft((signals - signals.mean(axis=1, keepdims=True)) * flat_taper(count), int(60 * FS))
@@ -61,15 +62,15 @@ def testimony(inputs: Array, chances: Array, hidden: Array, found: Candidates) -
 def _count(found: Candidates) -> tuple[Array, Array]:
     """The chance of each rate, over every way of taking or leaving the doubtful beats; and how the sure ones fall."""
     at, chance = found.at, found.chance
-    sure = np.flatnonzero((chance > 0.5) & (at >= LENGTH - SPAN + TRANSIT))
+    sure = np.flatnonzero((chance > 0.5) & (at >= LENGTH - SPAN + int(TRANSIT * FS)))
     if len(sure) < 3:
         return np.zeros(len(_BPM)), np.zeros(6)
     between, counts = chance[sure[0] + 1 : sure[-1]], np.ones(1)
-    doubtful = between[np.abs(between - 0.5) < 0.48]
+    doubtful = between[(between > 1 - CERTAIN) & (between < CERTAIN)]
     for one in doubtful.tolist():
         counts = np.convolve(counts, (1 - one, one))
     intervals = np.diff(at[sure])
-    rates = 60 * FS * (1 + (between >= 0.98).sum() + np.arange(len(counts))) / intervals.sum()
+    rates = 60 * FS * (1 + (between >= CERTAIN).sum() + np.arange(len(counts))) / intervals.sum()
     changes = np.sort(np.abs(np.diff(np.log(intervals))))
     silence = (LENGTH - at[sure[-1]]) / intervals.max()
     train = 1, intervals.sum() / SPAN, np.sqrt(between @ (1 - between)), 5 * changes[len(changes) // 2], changes[-1]

@@ -15,11 +15,16 @@ from hrmon.evidence.belief import SECONDS
 from hrmon.evidence.face.spectra import BPM, GAIN, in_band, noise_floor, power
 from hrmon.model.window import FS, Window
 
+SOUGHT = slice(30, 300)  # the rates at which a lamp, or its harmonics, can be taken for a pulse
+PURE = 30  # times the noise in power, which a wall's own shadows do not reach
 FLICKER = 0.003  # relative amplitude from which a tone in the room's light is a lamp's
 MULTIPLES = np.arange(1, 4)  # a codec's dead zone makes harmonics of it
 LEAK = 0.003  # how much of the lamp may survive at each of those
-WIDTH = 7  # bpm around them
+LEAK_WIDTH = 7  # bpm around them
 HISS = 0.002  # the same for all other rates, as it drags the picture through the levels of 8 bits
+BLACK = 4  # levels of 255 added before a logarithm, or the darkest patches' noise would rule the fit
+DEMODULATION = 1.5  # seconds over which the lamp's phase is averaged: a cycle or more
+JOLT_SAMPLES = 9  # about the length of a jolt
 BEND_EVERY = 20  # seconds for each further bend in its pace, which follows the mains' frequency
 
 
@@ -30,7 +35,7 @@ class Lamp:
 
     def leakage(self, rest: Window) -> Array:
         """By rate, the power that may be left of it. The wall shows how well it was fitted."""
-        near = np.exp(-(((BPM - MULTIPLES[:, None] * self.rate) / WIDTH) ** 2))
+        near = np.exp(-(((BPM - MULTIPLES[:, None] * self.rate) / LEAK_WIDTH) ** 2))
         misfit = widened(_light_power(rest), 3) * near[0] ** 0.25
         return (HISS**2 + LEAK**2 * near.sum(axis=0)) * (self.size * GAIN) ** 2 + misfit
 
@@ -41,21 +46,22 @@ def find_lamp(window: Window) -> Lamp | None:
         return None
     powers = _light_power(window.last(SECONDS))
     sizes = np.sqrt(powers) / GAIN
-    top = 30 + int(sizes[30:300].argmax())
-    if sizes[top] < FLICKER or powers[top] < 30 * noise_floor(powers[:, None])[top, 0] or sizes[top - 1] > sizes[top]:
+    top = SOUGHT.start + int(sizes[SOUGHT].argmax())
+    is_tone = powers[top] >= PURE * noise_floor(powers[:, None])[top, 0] and sizes[top] >= sizes[top - 1]
+    if sizes[top] < FLICKER or not is_tone:
         return None
     return Lamp(float(refine_maxima(sizes * BPM, np.array([top]))[0]), float(sizes[top]))
 
 
 def without_lamp(window: Window, lamp: Lamp) -> Window:
     """The wall gives the lamp's pace. Its strength and colour are fitted for each patch, and for the pose."""
-    patches = np.log(window.patches + 4)
+    patches = np.log(window.patches + BLACK)
     levels = np.column_stack([window.background, window.motion, patches.reshape(len(patches), -1)])
     phases = np.outer(_phase(np.diff(window.background), lamp), MULTIPLES)
     tones = np.hstack([np.cos(phases), np.sin(phases)])
     weights = _quietness(tones, np.diff(patches.mean(axis=2) @ window.skin))
     levels[1:] -= np.cumsum(tones, axis=0) @ (_fit(tones, weights) @ np.diff(levels, axis=0))
-    patches = np.exp(levels[:, 5:]).reshape(patches.shape) - 4
+    patches = np.exp(levels[:, 5:]).reshape(patches.shape) - BLACK
     return replace(window, background=levels[:, 0], motion=levels[:, 1:5], patches=patches)
 
 
@@ -67,7 +73,7 @@ def _phase(light: Array, lamp: Lamp) -> Array:
     """A smooth curve, so that the wall's noise is not subtracted with the lamp."""
     phase = 2 * np.pi * lamp.rate / 60 / FS * np.arange(len(light))
     bends = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(light)), 2 + int(len(light) / FS / BEND_EVERY))
-    ahead = np.unwrap(np.angle(smoothed(light * np.exp(-1j * phase), 1.5 * FS)))
+    ahead = np.unwrap(np.angle(smoothed(light * np.exp(-1j * phase), DEMODULATION * FS)))
     phase += bends @ _fit(bends) @ ahead
     for _ in range(2):
         tones = np.column_stack([np.cos(phase), -np.sin(phase)[:, None] * bends])
@@ -78,7 +84,7 @@ def _phase(light: Array, lamp: Lamp) -> Array:
 
 def _quietness(tones: Array, slope: Array) -> Array:
     """Weights that play down jolts and steps."""
-    loudness = moving_mean((slope - tones @ (_fit(tones) @ slope)) ** 2, 9)
+    loudness = moving_mean((slope - tones @ (_fit(tones) @ slope)) ** 2, JOLT_SAMPLES)
     return 1 / (loudness / (middle(loudness) + 1e-20) + 1)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from hrmon.arrays import Array
 from hrmon.dsp.filters import moving_median, widened
+from hrmon.evidence.belief import SECONDS
 from hrmon.evidence.face.spectra import BPM, FITTED, GAIN, noise_floor, power, side_lobes, transform
 from hrmon.evidence.face.witnesses import BLOOD, LUMA, Witnesses
 from hrmon.model.window import FS
@@ -14,6 +15,10 @@ HUMP_WIDTH = 51  # bpm; a pulse's line fills under half of that, so the median o
 HUMP = 0.75  # of that median, since the floor is fitted to the same noise
 ALONE = 1.35  # times the noise, for one colour mean: no other patch and no known motion can gainsay a line
 CHIRP = 0.03  # the fastest relative change of the rate in a second
+CHIRP_GAIN = 3  # the most that undoing such a change can raise a line's power
+RESOLVED = 60 // SECONDS  # bpm between two lines that can be told apart
+USUAL_RATES = slice(60, 150)  # over which the witnesses' weights are averaged for the wave
+GREY = 0.01  # levels between the colours, under which the camera has none
 # The least hue that a line must have, in units of a white shine's. A codec may keep no more of a pulse than its
 # brightness, which is white too. But a head's nodding is white, and only a tracked face shows that it did not nod.
 LEAST_HUE, LEAST_HUE_ALONE = 0.6, 1.4
@@ -34,15 +39,15 @@ def spectral_lines(witnesses: Witnesses) -> Lines:
     amplitudes, alone = transform(witnesses.slopes), witnesses.patches == 1
     powers = np.abs(amplitudes) ** 2
     floors = _with_humps(noise_floor(powers), powers)
-    grey = np.ptp(witnesses.colour) < 0.01
+    grey = np.ptp(witnesses.colour) < GREY
     blood = np.ones(len(BPM)) if grey else _blood_like(amplitudes, floors, witnesses.colour, alone=alone)
     noise = np.maximum(floors, witnesses.nuisance + _spread(powers * (blood < NO_PULSE)[:, None]))
     weights = (noise.min(axis=1, keepdims=True) / noise) ** 2 * ((1, 0, 0) if grey else 1) + 1e-30
     weights /= weights.sum(axis=1, keepdims=True)
     # Stretching time also smears the lines that are no pulse.
-    lines = np.minimum(_dechirped(witnesses.slopes, powers), 3 * widened(powers * blood[:, None], 6))
+    lines = np.minimum(_dechirped(witnesses.slopes, powers), CHIRP_GAIN * widened(powers * blood[:, None], RESOLVED))
     strength = blood * (weights * lines / noise).sum(axis=1) / (ALONE if alone else 1)
-    slope = -witnesses.slopes @ weights[60:150].mean(axis=0)
+    slope = -witnesses.slopes @ weights[USUAL_RATES].mean(axis=0)
     return Lines(strength, np.sqrt((weights * powers).sum(axis=1)) / GAIN, slope)
 
 

@@ -14,6 +14,9 @@ LIGHT_LEAK, MOTION_LEAK = 0.2, 0.05  # the share of each that may survive its re
 ROUNDING = 2.5e-5  # relative amplitude that 8 bits leave in a still face's mean
 RESAMPLING = 4e-5  # what following a moving face adds to that, as its pixels slide through the patches
 SLIDING = 0.003  # face widths a frame from which they do so all the time: half a pixel
+ABRUPT, GRADUAL = 5, 9  # frames of the medians: one follows an upstroke, the other is too long to follow the noise
+MAD_TO_DEVIATION = 1.48  # for normal noise
+ONE_FRAME = 0.75  # of a step, what its neighbours do not share; a steep upstroke lasts several frames
 STEP = 5  # deviations of the noise, from which a change within one frame is not blood's
 CUT = 25  # times the usual change, from which a step is the light's and not a keyframe's
 
@@ -41,9 +44,9 @@ def faintest(window: Window) -> Array:
 
 def sudden_steps(slope: Array) -> Array:
     """Where the picture jumped from one frame to the next, at a keyframe or a change of exposure: a Hampel filter."""
-    excess = np.abs(slope - moving_median(slope, 5))
-    deviation = 1.48 * middle(np.abs(slope - moving_median(slope, 9))) + 1e-9
-    return (excess > STEP * deviation) & (excess > 0.75 * np.abs(slope))  # a steep upstroke lasts several frames
+    excess = np.abs(slope - moving_median(slope, ABRUPT))
+    deviation = MAD_TO_DEVIATION * middle(np.abs(slope - moving_median(slope, GRADUAL))) + 1e-9
+    return (excess > STEP * deviation) & (excess > ONE_FRAME * np.abs(slope))
 
 
 def bridged(slopes: Array, missing: Array) -> Array:
