@@ -13,6 +13,8 @@ from hrmon.dsp.spectra import local_maxima, middle, refine_maxima
 UPSAMPLING = 4
 SMOOTHING = 0.035  # seconds; about as fast as an upstroke's slope changes
 RISE = 0.27  # seconds from an upstroke to its crest, where the finder may put a very steep beat
+STRONG = 0.5  # of the usual upstroke; the finder only guesses at a weaker beat's place
+STRAY, STRAYS = 0.07, 0.2  # seconds from the finder's place, and the share of strong beats that may lie so far off
 UPSTROKE = 0.14  # seconds of a beat on each side of its steepest point
 SHAPE_ERROR = 1.2  # times the shift that white noise would cause: most noise is slow, and moves a beat more
 TRANSIT = 0.25  # seconds that a pulse takes from the heart to the skin
@@ -69,7 +71,14 @@ def time_upstrokes(wave: Array, near: Array, fs: float) -> tuple[Array, Array, A
     )
     _, errors = _compare_shapes(shapes)
     rises = slope[tops] - middle(slope)
-    return at - 0.5, np.where(peaked, SHAPE_ERROR * errors / fs, math.inf), rises / (middle(rises, 0.75) + 1e-30)
+    sizes = rises / (middle(rises, 0.75) + 1e-30)
+    timed = peaked & (not _are_pulled((near - tops)[sizes > STRONG] / fs))
+    return at - 0.5, np.where(timed, SHAPE_ERROR * errors / fs, math.inf), sizes
+
+
+def _are_pulled(leads: Array) -> bool:
+    """A swinging limb moves the steepest points about, while the finder sees through it. So the two part ways."""
+    return len(leads) > 0 and np.count_nonzero(np.abs(leads - middle(leads)) > STRAY) > STRAYS * len(leads)
 
 
 def counted_rate(beats: Sequence[Beat], end: float, seconds: float) -> float | None:

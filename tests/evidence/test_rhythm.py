@@ -129,6 +129,14 @@ def test_a_very_slow_pulse_is_not_doubled_and_raises_the_alarm():
     assert readings[-2].alarm == "low"
 
 
+@pytest.mark.parametrize("steps", [112, 130])
+def test_steps_that_pull_the_beats_about_are_no_early_beats(steps):
+    steady = np.convolve(pulse_of_beats(T, np.arange(0.3, 62, 0.8)), np.hanning(9) / 4, "same")
+    readings = read(steady + 0.7 * np.sin(2 * np.pi * steps / 60 * T) * (T > 20))
+    assert_reads(readings, 75)
+    assert {reading.rhythm for reading in readings} <= {None, Rhythm.REGULAR}
+
+
 def test_a_noisy_face_is_not_judged():
     assert monitor(face_observations(T, 3 * wave_of(uneven()), noise=3))[-1].rhythm is None
 
