@@ -221,8 +221,9 @@ def test_the_rate_goes_when_the_face_does(absence):
     assert {reading.status for reading in readings[25:]} == {absence}
 
 
-def test_the_rate_goes_when_a_traces_pulse_does():
-    readings = monitor(finger_observations(T, fingertip(pulse(T, 70) * (T < 16))), "auto,savgol")
+@pytest.mark.parametrize("seed", range(3))
+def test_the_rate_goes_when_a_traces_pulse_does(seed):
+    readings = monitor(finger_observations(T, fingertip(pulse(T, 70) * (T < 16), seed=seed)), "auto,savgol")
     assert rates(readings, since=15)
     assert rates(readings, since=18) == []
 

@@ -29,12 +29,13 @@ class ContactReader:
         self._weight = 1.0  # nothing in the first window has been counted before
 
     def read(self, window: Window) -> Evidence:
-        heard = self._channels.hear(window.rgb())
-        chances = with_pure_line(heard.chances, heard.wave, window.rgb())
+        rgb = window.rgb()
+        heard = self._channels.hear(rgb)
+        chances = with_pure_line(heard.chances, heard.wave, rgb)
         odds = (len(RATES) * chances[:-1] + NEVER) / (chances[-1] + NEVER)
         probability, self._weight = self._belief.update(odds**self._weight), NEWS
         rate, beats = best_guess(probability), self._train.update(heard, window.t)
-        probability = probability * (not _has_stopped(heard.wave, window.fs, rate))
+        probability = probability * (not _has_stopped(rgb.sum(axis=1), window.fs, rate))
         clear = heard.clarity > LEAST_CLARITY and chances[-1] < 0.5 and _are_sharp(beats, rate)
         counted = counted_rate(beats, window.t[-1], SECONDS) if clear else None
         counted = counted if counted and abs(counted - rate) < AGREEMENT else None
@@ -52,7 +53,10 @@ class ContactReader:
 
 
 def _has_stopped(wave: Array, fs: float, rate: float) -> bool:
-    """The last ten seconds' rate is not shown for a wave that has since gone flat."""
+    """The last ten seconds' rate is not shown for a wave that has since gone flat.
+
+    Give it all the light, not the channel that is heard: the grainiest one is the last to show the stop, and so wins.
+    """
     span = int(fs * max(PAUSE_SECONDS, PAUSE_BEATS * 60 / rate))
     count = min(len(wave) // span, RECENT_SPANS)
     swings = np.ptp(wave[len(wave) - count * span :].reshape(count, span), axis=1)
