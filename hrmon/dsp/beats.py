@@ -78,7 +78,7 @@ def time_upstrokes(wave: Array, near: Array, fs: float) -> tuple[Array, Array, A
 
 def _are_pulled(leads: Array) -> bool:
     """A swinging limb moves the steepest points about, while the finder sees through it. So the two part ways."""
-    return len(leads) > 0 and np.count_nonzero(np.abs(leads - middle(leads)) > STRAY) > STRAYS * len(leads)
+    return bool(len(leads) and np.count_nonzero(np.abs(leads - middle(leads)) > STRAY) > STRAYS * len(leads))
 
 
 def counted_rate(beats: Sequence[Beat], end: float, seconds: float) -> float | None:
