@@ -21,12 +21,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="the folder that holds training/ and finger-strap/")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--steps", type=int, default=26_000, help="of the finder")
+    parser.add_argument("--steps", type=int, default=36_000, help="of the finder")
     parser.add_argument("--cases", type=int, default=120_000, help="that the weigher learns from")
     args = parser.parse_args()
     torch.set_num_threads(1)  # the layers are too small to share out, and one thread gives the same sums each time
     torch.set_flush_denormal(True)
-    torch.manual_seed(args.seed)
 
     corpus = Corpus(args.data)
     finder = train_finder(corpus, args.steps, args.seed)
@@ -52,4 +51,5 @@ def _outputs(finder: Finder, weigher: Weigher, seed: int) -> dict[str, Array]:
     return {"inputs": inputs, "beats": beats, "rates": rates.numpy()}
 
 
-main()
+if __name__ == "__main__":  # the worker that makes examples may import this afresh
+    main()

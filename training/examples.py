@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
+from scipy.interpolate import CubicSpline
 
 from hrmon.arrays import Array
+from hrmon.dsp.beats import TRANSIT
 from hrmon.evidence.contact.inputs import LENGTH, network_inputs
 from hrmon.model.window import FS
 from training.corpus import Corpus
@@ -13,7 +15,6 @@ from training.pulses import SAMPLES, Pulse, T, log_uniform, simulated_pulse
 from training.spoilers import no_pulse, noise, spoilt
 
 START = (SAMPLES - LENGTH) // 2
-TRANSIT = 0.25  # seconds from a heartbeat, which is what a rate counts, to its pulse
 MISSED = 0.5  # seconds beyond the longest interval, after which a pulse has stopped
 
 
@@ -28,10 +29,13 @@ def draw_example(rng: Generator, corpus: Corpus | None) -> Example:
     """Without a corpus, every pulse is simulated."""
     length = LENGTH if rng.random() < 0.8 else 30 * rng.integers(4, 12) + rng.choice([15, 29])
     kind, exercising = rng.random(), rng.random() < 0.14
-    if kind < 0.11:
+    if kind < 0.105:
         pulse = Pulse(no_pulse(rng), np.empty(0))
+    elif kind < 0.115 and corpus:
+        slowed = _in_slow_motion(rng, corpus.draw(rng, exercising=False).wave)
+        pulse = Pulse(spoilt(rng, slowed, exercising=False, severity=0.3), np.empty(0))
     else:
-        real = corpus if kind < (0.3 if exercising else 0.58) else None
+        real = corpus if kind < (0.31 if exercising else 0.59) else None
         pulse = real.draw(rng, exercising=exercising) if real else simulated_pulse(rng, exercising=exercising)
         severity = 0.1 if rng.random() < (0.5 if real else 0.25) else 1
         pulse = Pulse(spoilt(rng, pulse.wave, exercising=exercising, severity=severity), pulse.beats)
@@ -43,6 +47,11 @@ def draw_example(rng: Generator, corpus: Corpus | None) -> Example:
     return Example(
         network_inputs(wave), beats[(beats > LENGTH - length) & (beats < LENGTH + 3)], _rate(beats / FS, length)
     )
+
+
+def _in_slow_motion(rng: Generator, wave: Array) -> Array:
+    """It is no pulse to be shown. A heart's upstroke is quick however slowly it beats, and this one's is not."""
+    return CubicSpline(T, wave)(T / rng.choice([4, 4, 8]))
 
 
 def _interrupted(rng: Generator, pulse: Pulse) -> Pulse:

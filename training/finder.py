@@ -2,18 +2,21 @@
 
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 import torch
 from torch import Tensor, nn
+from torch.utils.data import DataLoader, IterableDataset
 
 from hrmon.arrays import Array
 from hrmon.evidence.contact.inputs import LENGTH
 from hrmon.evidence.contact.network import BEAT_WIDTH, DILATIONS, STRIDE
 from training.corpus import Corpus
+from training.descent import Descent
 from training.examples import Example, draw_example
 
-WIDTH, BATCH = 48, 32
+WIDTH, BATCH, RATE = 48, 32, 0.008
 REPLAYED_AFTER = 400  # steps
 
 
@@ -49,17 +52,14 @@ class Finder(nn.Module):
 
 
 def train_finder(corpus: Corpus, steps: int, seed: int) -> Finder:
+    torch.manual_seed(seed)
     finder = Finder()
-    optimiser = torch.optim.AdamW(finder.parameters(), weight_decay=0.03, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 5e-3, total_steps=steps, pct_start=0.05)
+    descent = Descent(finder, [block.weight for block in finder.blocks], RATE, steps)
     recent = 0.0
-    for step, (inputs, targets) in enumerate(_batches(corpus, steps, seed), 1):
+    batches = DataLoader(_Batches(corpus, steps, seed), batch_size=None, num_workers=1)  # made on the other core
+    for step, (inputs, targets) in enumerate(batches, 1):
         loss = nn.functional.binary_cross_entropy_with_logits(finder(inputs)[0], targets, inputs[..., 3])
-        optimiser.zero_grad()
-        loss.backward()
-        nn.utils.clip_grad_norm_(finder.parameters(), 0.5)
-        optimiser.step()
-        schedule.step()
+        descent.step(loss)
         recent += loss.item() / 500
         if step % 500 == 0:
             print(f"finder, step {step} of {steps}: loss {recent:.4f}", flush=True)
@@ -67,13 +67,20 @@ def train_finder(corpus: Corpus, steps: int, seed: int) -> Finder:
     return finder.eval()
 
 
-def _batches(corpus: Corpus, steps: int, seed: int) -> Iterator[tuple[Tensor, Tensor]]:
-    """Making an example costs as much as learning from it, so half of each batch was seen some steps before."""
-    rng = np.random.default_rng([seed, 0])
-    seen: deque[list[Example]] = deque(maxlen=REPLAYED_AFTER)
-    for _ in range(steps):
-        seen.append([draw_example(rng, corpus) for _ in range(BATCH // 2)])
-        examples = seen[-1] + seen[0]
-        apart = np.stack([np.abs(np.arange(LENGTH) - e.beats[:, None]).min(axis=0, initial=9) for e in examples])
-        targets = np.exp(-0.5 * (apart / BEAT_WIDTH) ** 2).astype(np.float32)
-        yield torch.from_numpy(np.stack([example.inputs for example in examples])), torch.from_numpy(targets)
+@dataclass
+class _Batches(IterableDataset):
+    """Half of each batch was seen some steps before, so that making them keeps ahead of learning from them."""
+
+    corpus: Corpus
+    steps: int
+    seed: int
+
+    def __iter__(self) -> Iterator[tuple[Array, Array]]:
+        rng = np.random.default_rng([self.seed, 0])
+        seen: deque[list[Example]] = deque(maxlen=REPLAYED_AFTER)
+        for _ in range(self.steps):
+            seen.append([draw_example(rng, self.corpus) for _ in range(BATCH // 2)])
+            examples = seen[-1] + seen[0]
+            apart = np.stack([np.abs(np.arange(LENGTH) - e.beats[:, None]).min(axis=0, initial=9) for e in examples])
+            targets = np.exp(-0.5 * (apart / BEAT_WIDTH) ** 2).astype(np.float32)
+            yield np.stack([example.inputs for example in examples]), targets

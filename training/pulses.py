@@ -27,13 +27,15 @@ def log_uniform(rng: Generator, low: float, high: float) -> float:
 def simulated_pulse(rng: Generator, *, exercising: bool) -> Pulse:
     if exercising:
         bpm = rng.uniform(115, 190) if rng.random() < 0.75 else rng.uniform(65, 130)
+    elif rng.random() < 0.05:  # heart block is rare, and the recordings hold next to none, but it must raise the alarm
+        bpm = rng.uniform(24, 42)
     else:
         bpm = rng.uniform(25, 222) if rng.random() < 0.25 else np.clip(rng.lognormal(np.log(76), 0.3), 30, 200)
     pace, kind = 60 / bpm, 1.0 if exercising else rng.random()
     intervals = _sinus_rhythm(rng, pace)
     if kind < 0.17 and pace > 0.33:
         intervals = _fibrillation(rng, pace, len(intervals))
-    elif kind < 0.42 and pace > 0.42:
+    elif kind < 0.45 and pace > 0.42:
         intervals = _with_early_beats(rng, intervals)
     beats = np.cumsum(intervals) - 3 - pace * rng.random()
     if kind > 0.88 and rng.random() < 0.6:
@@ -64,18 +66,21 @@ def _fibrillation(rng: Generator, pace: float, count: int) -> Array:
 
 
 def _with_early_beats(rng: Generator, intervals: Array) -> Array:
-    """Now and then, or as every second, third or fourth beat, which may begin or end within the window."""
+    """Now and then, perhaps in runs; or as every second, third or fourth beat, for all of the window or a part."""
     intervals, count = intervals.copy(), len(intervals)
-    every = rng.choice([0, 0, 2, 2, 2, 3, 3, 4])
-    early = (
-        np.arange(0, count - 1, every) if every else 2 * np.flatnonzero(rng.random(count // 2) < rng.uniform(0.05, 0.4))
-    )
-    if every and rng.random() < 0.4:
+    every = rng.choice([0, 0, 0, 2, 2, 2, 3, 3, 4])
+    longest_run = 1 if every else rng.choice([1, 1, 2, 3])
+    early = np.arange(0, count - longest_run, every or longest_run + 1)
+    if not every:
+        early = early[rng.random(len(early)) < rng.uniform(0.05, 0.45)]
+    elif rng.random() < 0.4:
         early = early[(early < rng.uniform(0.3, 0.7) * count) == (rng.random() < 0.5)]
     lead = intervals[early] * (rng.uniform(0.13, 0.42) + rng.normal(0, log_uniform(rng, 0.003, 0.04), len(early)))
     lead = np.minimum(lead, intervals[early] - 0.34)
-    intervals[early] -= lead
-    intervals[early + 1] += lead * min(rng.uniform(0.4, 1.6), 1)  # a ventricular beat's pause makes up for it in full
+    pause = min(rng.uniform(0.4, 1.6), 1)  # of the lead; a ventricular beat's makes up for it in full
+    for first, run, soon in zip(early, rng.integers(1, longest_run + 1, len(early)), lead, strict=True):
+        intervals[first : first + run] = intervals[first] - soon
+        intervals[first + run] += pause * soon
     return intervals
 
 
@@ -87,8 +92,8 @@ def _stroke_volumes(rng: Generator, intervals: Array, pace: float) -> Array:
 
 def _arterial_wave(rng: Generator, beats: Array, volumes: Array, pace: float) -> Array:
     """A forward wave, its reflection and a dicrotic wave, over the slow run-off of a Windkessel."""
-    systole = min(pace, 1.1) ** 0.5
-    rise = rng.uniform(0.1, 0.27) * systole
+    systole = min(pace, 1.8) ** 0.5
+    rise = rng.uniform(0.1, 0.27 if pace < 1.3 else 0.36) * systole
 
     def bump(delay: float, peak: float) -> Array:
         scaled, sharpness = (_SINCE - delay).clip(0) / peak, rng.uniform(2.5, 6)

@@ -107,7 +107,7 @@ def keyframes(rng: Generator) -> Array:
 
 
 def recorded(rng: Generator, wave: Array) -> Array:
-    """Through a sensor's filters, range and rounding, and a camera's late or missing frames."""
+    """Through a sensor's filters, range and rounding, and a camera's late, missing or repeated frames."""
     if rng.random() < 0.45:
         turn = 1j * _HERTZ
         high_pass = (turn / (turn + log_uniform(rng, 0.1, 0.8))) ** rng.integers(1, 3)
@@ -121,6 +121,9 @@ def recorded(rng: Generator, wave: Array) -> Array:
     if rng.random() < 0.15:
         frames = np.cumsum(rng.lognormal(-np.log(rng.uniform(9, 30)), log_uniform(rng, 0.01, 0.4), SAMPLES))
         wave = np.interp(T, frames, np.interp(frames + rng.normal(0, 0.01 * rng.random(), SAMPLES), T, wave))
+    elif rng.random() < 0.07:  # a camera short of light repeats its frames
+        held = rng.uniform(1.2, 4) if rng.random() < 0.5 else rng.integers(2, 5)
+        wave = np.interp((np.arange(SAMPLES) // held + 0.5) * held - 0.5, np.arange(SAMPLES), wave)
     if rng.random() < 0.06:
         wave = np.round(wave / (log_uniform(rng, 0.1, 1.2) * _size(wave)))
     return wave

@@ -9,9 +9,10 @@ from hrmon.evidence.belief import RATES
 from hrmon.evidence.contact.network import Weights, find
 from hrmon.evidence.contact.witnesses import candidates, testimony
 from training.corpus import Corpus
+from training.descent import Descent
 from training.examples import draw_example
 
-CONTEXT, WIDTH, BATCH, EPOCHS = 32, 40, 64, 6
+CONTEXT, WIDTH, BATCH, EPOCHS, RATE = 32, 56, 64, 6, 0.012
 BLUR = 1.0  # bpm by which the true rate is spread over its neighbours
 
 
@@ -35,20 +36,15 @@ class Weigher(nn.Module):
 
 def train_weigher(corpus: Corpus, finder: Weights, count: int, seed: int) -> Weigher:
     by_rate, overall, targets = _cases(corpus, finder, count, seed)
+    torch.manual_seed(seed)
     weigher = Weigher(by_rate.shape[-1], overall.shape[-1])
-    optimiser = torch.optim.AdamW(weigher.parameters(), weight_decay=0.02, fused=True)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, 8e-3, total_steps=EPOCHS * (count // BATCH), pct_start=0.05
-    )
+    hidden = [layer.weight for layer in (weigher.context, weigher.rates, weigher.shift, weigher.hidden)]
+    descent = Descent(weigher, hidden, RATE, EPOCHS * (count // BATCH))
     for epoch in range(EPOCHS):
         total = 0.0
         for batch in torch.randperm(count).split(BATCH)[: count // BATCH]:
             loss = nn.functional.cross_entropy(weigher(by_rate[batch].float(), overall[batch]), targets[batch])
-            optimiser.zero_grad()
-            loss.backward()
-            nn.utils.clip_grad_norm_(weigher.parameters(), 1)
-            optimiser.step()
-            schedule.step()
+            descent.step(loss)
             total += loss.item()
         print(f"weigher, epoch {epoch + 1} of {EPOCHS}: loss {total / (count // BATCH):.3f}", flush=True)
     return weigher.eval()

@@ -12,8 +12,8 @@ from hrmon.evidence.contact.train import Train
 from hrmon.model.window import Evidence, Window
 
 # The networks' chances are calibrated for one window, and successive windows share nine seconds in ten. So the belief
-# forgets, and a steady likelihood ends up counting NEWS / (1 - MEMORY) times: about once.
-MEMORY, NEWS = 0.6, 0.38
+# forgets, and a steady likelihood ends up counting NEWS / (1 - MEMORY) times: once, and a little for what spreads.
+MEMORY, NEWS = 0.6, 0.41
 NEVER = 1e-5  # of an even share; no rate's chance is taken to be less, since no training set holds everything
 LEAST_CLARITY = 0.7  # the clarity from which single beats are given out
 SHAKEN = 0.022  # of an interval: the timing error from which motion, not the heart, is what spaces the beats

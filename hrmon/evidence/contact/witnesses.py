@@ -16,10 +16,15 @@ SPAN = int(SECONDS * FS)
 COUNT_WIDTH = 1.5  # bpm by which the timing of the first and the last beat blurs a count
 CERTAIN = 0.98  # the chance from which a beat is always counted; as near to 0, it never is
 FLOOR = 1e-4  # of a spectrum's power; weaker lines all count as none
+NEARBY = 0, -3, 3, -9, 9  # bpm from a rate at which the witnesses are heard: on its line, its flanks and the noise
+RELATIVES = 1 / 3, 1 / 2, 2 / 3, 3 / 2, 2, 3  # and the multiples of it that harmonics and early beats make
+JUST_NOW = int(2 * FS)  # samples at the window's end, which tell whether the pulse is still there
+SCALE = 4  # brings the features to a size of about 1
 
 _BPM = np.arange(3 * RATES[-1] + 1)
-_NEARBY = np.column_stack([RATES + step for step in (0, -3, 3, -9, 9)])
-_RELATIVES = np.round(np.outer(RATES, (1 / 3, 1 / 2, 2 / 3, 3 / 2, 2, 3))).astype(int)
+_HEARD = np.hstack([np.add.outer(RATES, NEARBY), np.outer(RATES, RELATIVES).round().astype(int)])
+_LOG_RATES = np.log(RATES / RATES.mean(), dtype=np.float32)[:, None]
+_BLUR = np.exp(-0.5 * (np.arange(-7, 8) / COUNT_WIDTH) ** 2) / (COUNT_WIDTH * np.sqrt(2 * np.pi))
 _BELL = np.exp(-0.5 * (np.arange(-3, 4) / BEAT_WIDTH) ** 2)
 
 
@@ -39,40 +44,27 @@ def candidates(chances: Array) -> Candidates:
 
 
 def testimony(inputs: Array, chances: Array, hidden: Array, found: Candidates) -> tuple[Array, Array]:
-    """Rate × feature, and the features of the whole window. Plain factors only bring each to a size of about 1."""
+    """Rate × feature, and the features of the whole window."""
     count = min(int(inputs[:, 3].sum()), SPAN)
-    signals = np.stack([inputs[-count:, 0], inputs[-count:, 1], chances[-count:]])
+    signals = np.vstack([inputs[-count:, :2].T, chances[-count:]])
     amplitudes = np.fft.rfft((signals - signals.mean(axis=1, keepdims=True)) * flat_taper(count), int(60 * FS))
     powers = np.abs(amplitudes[:, : len(_BPM)]) ** 2
-    counted, train = _count(found)
-    said = np.log1p(np.vstack([powers / (powers.sum(axis=1, keepdims=True) + 1e-20), counted]) / FLOOR) / 4
-    # A multiple of a whole rate may miss a line's top by a bin.
-    tops = said.copy()
-    tops[:, 1:-1] = np.maximum(said[:, 1:-1], np.maximum(said[:, 2:], said[:, :-2]))
-    # The phase of the second harmonic against the first tells a steep rise from a swing.
-    shape = np.exp(1j * np.angle(amplitudes[0, 2 * RATES] * amplitudes[0, RATES].conj() ** 2))
-    shape *= np.minimum(said[0, RATES], said[0, 2 * RATES])
-    gathered = said.T[_NEARBY].reshape(len(RATES), -1), tops.T[_RELATIVES].reshape(len(RATES), -1)
-    by_rate = np.column_stack([*gathered, shape.real, shape.imag, np.log(RATES / 75)])
-    lately = hidden[-count // STRIDE :].mean(axis=0), hidden[-2 * int(FS) // STRIDE :].mean(axis=0)
-    overall = np.concatenate([lately[0] / 4, lately[1] / 4, said[:, RATES].max(axis=1), train, [count / SPAN]])
-    return by_rate.astype(np.float32), overall.astype(np.float32)
+    shares = np.vstack([powers / (powers.sum(axis=1, keepdims=True) + 1e-20), _count(found)], dtype=np.float32)
+    said = np.log1p(shares.T / FLOOR).take(_HEARD, axis=0).reshape(len(RATES), -1)
+    lately = (hidden[-samples // STRIDE :].mean(axis=0) for samples in (count, JUST_NOW))
+    overall = np.concatenate([*lately, [SCALE * count / SPAN]], dtype=np.float32)
+    return np.hstack([said / SCALE, _LOG_RATES]), overall / SCALE
 
 
-def _count(found: Candidates) -> tuple[Array, Array]:
-    """The chance of each rate, over every way of taking or leaving the doubtful beats; and how the sure ones fall."""
+def _count(found: Candidates) -> Array:
+    """The chance of each rate, over every way of taking or leaving the doubtful beats between the sure ones."""
     at, chance = found.at, found.chance
     sure = np.flatnonzero((chance > 0.5) & (at >= LENGTH - SPAN + int(TRANSIT * FS)))
     if len(sure) < 3:
-        return np.zeros(len(_BPM)), np.zeros(6)
+        return np.zeros(len(_BPM))
     between, counts = chance[sure[0] + 1 : sure[-1]], np.ones(1)
-    doubtful = between[(between > 1 - CERTAIN) & (between < CERTAIN)]
-    for one in doubtful.tolist():
-        counts = np.convolve(counts, (1 - one, one))
-    intervals = np.diff(at[sure])
-    rates = 60 * FS * (1 + (between >= CERTAIN).sum() + np.arange(len(counts))) / intervals.sum()
-    changes = np.sort(np.abs(np.diff(np.log(intervals))))
-    silence = (LENGTH - at[sure[-1]]) / intervals.max()
-    train = 1, intervals.sum() / SPAN, np.sqrt(between @ (1 - between)), 5 * changes[len(changes) // 2], changes[-1]
-    apart = np.minimum(np.abs(_BPM - rates[:, None]) / COUNT_WIDTH, 10)  # an exponential that underflows is slow
-    return counts @ np.exp(-0.5 * apart**2) / 4, np.append(train, min(silence, 3))
+    for doubtful in between[(between > 1 - CERTAIN) & (between < CERTAIN)].tolist():
+        counts = np.convolve(counts, (1 - doubtful, doubtful))
+    intervals = 1 + np.count_nonzero(between >= CERTAIN) + np.arange(len(counts))
+    rates = 60 * FS * intervals / (at[sure[-1]] - at[sure[0]])
+    return np.convolve(np.bincount(rates.round().astype(int), counts, len(_BPM))[: len(_BPM)], _BLUR, "same")
