@@ -129,6 +129,14 @@ def test_a_very_slow_pulse_is_not_doubled_and_raises_the_alarm():
     assert readings[-2].alarm == "low"
 
 
+def test_an_early_beat_that_is_not_felt_is_noticed_by_its_gap():
+    intervals = np.tile([0.8] * 11 + [0.37 + 0.87], 7)
+    judge, beats = Judge(), [Beat(t, one, 0.003) for t, one in zip(np.cumsum(intervals), intervals, strict=True)]
+    for t in range(5, 60):
+        judge.update([beat for beat in beats if t - 32 < beat.t < t], t)
+    assert judge.verdict is Rhythm.EARLY_BEATS
+
+
 @pytest.mark.parametrize("steps", [112, 130])
 def test_steps_that_pull_the_beats_about_are_no_early_beats(steps):
     steady = np.convolve(pulse_of_beats(T, np.arange(0.3, 62, 0.8)), np.hanning(9) / 4, "same")
