@@ -14,7 +14,8 @@ from hrmon.text import clock, with_unit
 
 BEATS_KEPT = 20_000  # about four hours
 STRAY, PLENTY = 3, 15  # seconds with a rate: the fewest that make a summary, and enough however long the run
-FAIR_SHARE = 0.15  # of the seconds, for a run between those
+FAIR_SHARE, MOST = 0.15, 0.5  # of the seconds, for a run between those: with a sure reading, and without
+SURE = 0.9  # a confidence. Chance lifts a few seconds just over the gate, and one in three such summaries was wrong
 LASTING = 0.25  # of the seconds with a rhythm
 
 
@@ -29,6 +30,7 @@ class Summary:
     statuses: Counter[tuple[Status, str]] = field(default_factory=Counter)
     rhythms: Counter[Rhythm] = field(default_factory=Counter)
     has_variability: bool = False
+    is_sure: bool = False
     beats: deque[Beat] = field(default_factory=lambda: deque(maxlen=BEATS_KEPT))
 
     def add(self, reading: Reading) -> None:
@@ -36,6 +38,7 @@ class Summary:
         if reading.rhythm:
             self.rhythms[reading.rhythm] += 1
         self.has_variability |= reading.rmssd_ms is not None
+        self.is_sure |= reading.confidence >= SURE
         if reading.rhythm is not Rhythm.IRREGULAR:
             self.beats.extend(reading.beats)
         for counter, value in ((self.rates, reading.bpm), (self.breaths, reading.breaths_per_min)):
@@ -45,8 +48,8 @@ class Summary:
     @property
     def stands(self) -> bool:
         """Whether there are enough readings for one rate to speak for the run."""
-        seconds = self.statuses.total()
-        return self.rates.total() >= min(max(STRAY, FAIR_SHARE * seconds), PLENTY, seconds)
+        seconds, share = self.statuses.total(), FAIR_SHARE if self.is_sure else MOST
+        return self.rates.total() >= min(max(STRAY, share * seconds), PLENTY, seconds)
 
     @property
     def rhythm(self) -> Rhythm | None:
