@@ -98,9 +98,13 @@ def _unevenness(intervals: Array, errors: Array) -> float:
 
 
 def _unforetold(intervals: Array) -> float:
-    """The share of the variance that an autoregression leaves."""
-    centred = np.nan_to_num(intervals - np.nanmean(intervals))
-    lags = np.correlate(centred, centred, "full")[len(centred) - 1 : len(centred) + ORDER]
+    """The share of the variance that an autoregression leaves. A missing interval does not count as a random one."""
+    count, centred = len(intervals), intervals - np.nanmean(intervals)
+    lags, pairs = (
+        np.correlate(x, x, "full")[count - 1 : count + ORDER]
+        for x in (np.nan_to_num(centred), 1.0 * np.isfinite(centred))
+    )
+    lags *= (count - np.arange(ORDER + 1)) / np.maximum(pairs, 1)
     lags /= lags[0] + 1e-12
     matrix = lags[np.abs(np.arange(ORDER)[:, None] - np.arange(ORDER))]
     return float(1 - lags[1:] @ np.linalg.solve(matrix + 1e-6 * np.eye(ORDER), lags[1:]))

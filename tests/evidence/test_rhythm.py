@@ -129,6 +129,19 @@ def test_a_very_slow_pulse_is_not_doubled_and_raises_the_alarm():
     assert readings[-2].alarm == "low"
 
 
+def test_lost_intervals_do_not_make_a_deep_breath_s_swing_uneven():
+    verdicts = set()
+    for seed in range(6):
+        swing = 0.2 * np.sin(2 * np.pi * np.arange(110) / 2.4)
+        intervals = 0.9 * (1 + swing + np.random.default_rng(seed).normal(0, 0.03, 110))
+        beats = [Beat(t, intervals[i] if i % 4 else None, 0.003) for i, t in enumerate(np.cumsum(intervals))]
+        judge = Judge()
+        for t in range(5, 88):
+            judge.update([beat for beat in beats if t - 32 < beat.t < t], t)
+            verdicts.add(judge.verdict)
+    assert Rhythm.IRREGULAR not in verdicts
+
+
 def test_an_early_beat_that_is_not_felt_is_noticed_by_its_gap():
     intervals = np.tile([0.8] * 11 + [0.37 + 0.87], 7)
     judge, beats = Judge(), [Beat(t, one, 0.003) for t, one in zip(np.cumsum(intervals), intervals, strict=True)]
