@@ -5,10 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
-from hrmon.arrays import Array
 from hrmon.dsp.spectra import middle
 from hrmon.evidence.beats import BeatReader
 from hrmon.evidence.belief import best_chance
+from hrmon.evidence.contact.purity import COLOURLESS
 from hrmon.evidence.contact.reader import ContactReader
 from hrmon.evidence.face.reader import FaceReader
 from hrmon.evidence.rhythm import Judge
@@ -19,6 +19,7 @@ SHORTEST = 4.4  # seconds; three beats of a slow pulse
 SKIN_GREEN, SKIN_BLUE = 0.4, 0.15  # of red, the least in a face under a warm lamp; a finger passes less
 HALF_RISE = 0.1  # seconds from an upstroke's steepest point to its foot, and to its crest
 DEEP = 0.004  # of the light, what a fingertip's beat takes and a face's does not
+BEYOND_DOUBT = 0.95  # the chance that is asked of beats without any hue
 LONGEST_LEAD = 10  # seconds of such beats that it takes at most to outweigh their earlier absence
 
 
@@ -56,10 +57,7 @@ class EitherReader:
 
     def read(self, window: Window) -> Evidence:
         evidence = self._contact.read(window)
-        believed = evidence.beats and best_chance(evidence.probability) > LEAST_CONFIDENCE
-        self._lead = (
-            self._lead + 1 if believed and _depth(evidence, window.t) > DEEP else max(self._lead - 1, -LONGEST_LEAD)
-        )
+        self._lead = self._lead + 1 if _is_fingertips(evidence, window) else max(self._lead - 1, -LONGEST_LEAD)
         if self._lead <= 0:
             self._face = self._face or FaceReader()
             return self._face.read(window)
@@ -74,8 +72,14 @@ def _reader_for(window: Window) -> Reader:
     return FaceReader() if window.view == "face" else BeatReader() if window.view == "beats" else ContactReader()
 
 
-def _depth(evidence: Evidence, t: Array) -> float:
-    """How far the wave rises through a typical upstroke, over its level."""
-    at = np.array([beat.t for beat in evidence.beats])
-    before, after = np.interp([at - HALF_RISE, at + HALF_RISE], t, evidence.waveform)
-    return middle(after - before) / abs(float(evidence.waveform.mean()))
+def _is_fingertips(evidence: Evidence, window: Window) -> bool:
+    """Whether the beats are deep, and believed. A nod's shade is as deep, but dims all colours alike."""
+    if not evidence.beats:
+        return False
+    at = np.add.outer([beat.t for beat in evidence.beats], (-HALF_RISE, HALF_RISE))
+    depth, *by_colour = (
+        middle(np.diff(np.interp(at, window.t, wave)).ravel()) / (abs(wave.mean()) + 1e-9)
+        for wave in (evidence.waveform, *window.rgb().T)
+    )
+    colourless = np.ptp(by_colour) < COLOURLESS * np.abs(by_colour).max()
+    return depth > DEEP and best_chance(evidence.probability) > (BEYOND_DOUBT if colourless else LEAST_CONFIDENCE)

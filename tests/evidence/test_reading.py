@@ -156,6 +156,11 @@ def test_a_colour_mean_of_skin_is_read_beside_a_louder_nod():
     assert_reads(monitor(skin_trace(T, changes)), 72, share=0.7)
 
 
+def test_a_deep_nod_with_a_pulse_s_shape_does_not_make_a_face_a_fingertip():
+    changes = -0.012 * pulse(T, 100 + 4 * np.sin(T / 2), 0.15)[:, None] - 0.002 * np.outer(pulse(T, 68), BLOOD)
+    assert all(rate < 80 for rate in rates(monitor(skin_trace(T, changes))))
+
+
 def test_a_breath_s_harmonics_are_no_pulse():
     breath = tone(20, 0.01) + tone(40, 0.003) + tone(60, 0.001)
     assert rates(monitor(skin_trace(T, np.outer(breath, BLOOD))), since=10) == []
