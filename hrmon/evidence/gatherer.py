@@ -77,9 +77,7 @@ def _is_fingertips(evidence: Evidence, window: Window) -> bool:
     if not evidence.beats:
         return False
     at = np.add.outer([beat.t for beat in evidence.beats], (-HALF_RISE, HALF_RISE))
-    depth, *by_colour = (
-        middle(np.diff(np.interp(at, window.t, wave)).ravel()) / (abs(wave.mean()) + 1e-9)
-        for wave in (evidence.waveform, *window.rgb().T)
-    )
-    colourless = np.ptp(by_colour) < COLOURLESS * np.abs(by_colour).max()
-    return depth > DEEP and best_chance(evidence.probability) > (BEYOND_DOUBT if colourless else LEAST_CONFIDENCE)
+    waves = np.sign(evidence.waveform.mean()) * window.rgb().T  # turned as the finder's is
+    depths = [middle(np.diff(np.interp(at, window.t, wave)).ravel()) / (abs(wave.mean()) + 1e-9) for wave in waves]
+    least = BEYOND_DOUBT if min(depths) > (1 - COLOURLESS) * max(depths) else LEAST_CONFIDENCE
+    return max(depths) > DEEP and best_chance(evidence.probability) > least
