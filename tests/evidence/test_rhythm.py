@@ -130,24 +130,17 @@ def test_a_very_slow_pulse_is_not_doubled_and_raises_the_alarm():
 
 
 def test_lost_intervals_do_not_make_a_deep_breath_s_swing_uneven():
-    verdicts = set()
     for seed in range(6):
         swing = 0.2 * np.sin(2 * np.pi * np.arange(110) / 2.4)
         intervals = 0.9 * (1 + swing + np.random.default_rng(seed).normal(0, 0.03, 110))
         beats = [Beat(t, intervals[i] if i % 4 else None, 0.003) for i, t in enumerate(np.cumsum(intervals))]
-        judge = Judge()
-        for t in range(5, 88):
-            judge.update([beat for beat in beats if t - 32 < beat.t < t], t)
-            verdicts.add(judge.verdict)
-    assert Rhythm.IRREGULAR not in verdicts
+        assert Rhythm.IRREGULAR not in set(verdicts_on(beats))
 
 
 def test_an_early_beat_that_is_not_felt_is_noticed_by_its_gap():
     intervals = np.tile([0.8] * 11 + [0.37 + 0.87], 7)
-    judge, beats = Judge(), [Beat(t, one, 0.003) for t, one in zip(np.cumsum(intervals), intervals, strict=True)]
-    for t in range(5, 60):
-        judge.update([beat for beat in beats if t - 32 < beat.t < t], t)
-    assert judge.verdict is Rhythm.EARLY_BEATS
+    beats = [Beat(t, one, 0.003) for t, one in zip(np.cumsum(intervals), intervals, strict=True)]
+    assert dict(enumerate(verdicts_on(beats), 5))[59] is Rhythm.EARLY_BEATS
 
 
 @pytest.mark.parametrize("steps", [112, 130])
