@@ -14,7 +14,8 @@ UPSAMPLING = 4
 SMOOTHING = 0.035  # seconds; about as fast as an upstroke's slope changes
 RISE = 0.27  # seconds from an upstroke to its crest, where the finder may put a very steep beat
 STRONG = 0.5  # of the usual upstroke; the finder only guesses at a weaker beat's place
-STRAY, STRAYS = 0.07, 0.3  # seconds from the finder's place, and the share of strong beats, early ones, that may stray
+PULL = 0.07  # seconds from the finder's place, beyond which an upstroke has been pulled
+MOST_PULLED = 0.3  # the share of strong beats that may be, since early ones differ in shape
 UPSTROKE = 0.14  # seconds of a beat on each side of its steepest point
 SHAPE_ERROR = 1.2  # times the shift that white noise would cause: most noise is slow, and moves a beat more
 TRANSIT = 0.25  # seconds that a pulse takes from the heart to the skin
@@ -78,7 +79,7 @@ def time_upstrokes(wave: Array, near: Array, fs: float) -> tuple[Array, Array, A
 
 def _are_pulled(leads: Array) -> bool:
     """A swinging limb moves the steepest points about, while the finder sees through it. So the two part ways."""
-    return bool(len(leads) and np.count_nonzero(np.abs(leads - middle(leads)) > STRAY) > STRAYS * len(leads))
+    return bool(len(leads) and np.count_nonzero(np.abs(leads - middle(leads)) > PULL) > MOST_PULLED * len(leads))
 
 
 def counted_rate(beats: Sequence[Beat], end: float, seconds: float) -> float | None:

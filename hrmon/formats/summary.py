@@ -15,7 +15,7 @@ from hrmon.text import clock, with_unit
 BEATS_KEPT = 20_000  # about four hours
 STRAY, PLENTY = 3, 15  # seconds with a rate: the fewest that make a summary, and enough however long the run
 FAIR_SHARE, MOST = 0.15, 0.5  # of the seconds, for a run between those: with a sure reading, and without
-SURE = 0.9  # a confidence. Chance lifts a few seconds just over the gate, and one in three such summaries was wrong
+SURE_CONFIDENCE = 0.9  # chance lifts a few seconds just over the gate, and one in three such summaries was wrong
 LASTING = 0.25  # of the seconds with a rhythm
 
 
@@ -38,7 +38,7 @@ class Summary:
         if reading.rhythm:
             self.rhythms[reading.rhythm] += 1
         self.has_variability |= reading.rmssd_ms is not None
-        self.is_sure |= reading.confidence >= SURE
+        self.is_sure |= reading.confidence >= SURE_CONFIDENCE
         if reading.rhythm is not Rhythm.IRREGULAR:
             self.beats.extend(reading.beats)
         for counter, value in ((self.rates, reading.bpm), (self.breaths, reading.breaths_per_min)):
